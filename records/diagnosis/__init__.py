@@ -1,0 +1,1 @@
+"""Verdict rules, causes, advice and the result model."""

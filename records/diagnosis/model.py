@@ -1,0 +1,122 @@
+"""The diagnosis, as the library returns it and as JSON."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from records.elements.model import ElementResult
+from records.events.model import Fault, Indicators, Observed
+from records.formats.statement import DeviceStatement, ImportNotes
+from records.result import Result
+
+Outcome = Literal["correct_operation", "correct_restraint", "maloperation", "indeterminate"]
+Kind = Literal["unwanted_trip", "failure_to_trip", "slow_trip"]
+Cause = Literal[
+    "power_swing", "load_encroachment", "reverse_phase_sequence", "open_phase", "vt_failure", "ct_polarity",
+    "ct_saturation", "overreach", "reverse_fault", "fault_resistance", "infeed", "mutual_coupling",
+    "voltage_dead_zone", "unexplained",
+]  # fmt: skip
+Confidence = Literal["high", "medium", "low"]
+
+
+class RecordSummary(Result):
+    samples: int
+    duration_s: float
+    station: str = ""
+    device: str = ""
+    start: datetime | None = None  # without an offset where the record states no zone
+    trigger_s: float | None = None
+    frequency_hz: float | None = None
+
+
+class ChannelChoice(Result):
+    index: int
+    name: str
+    inverted: bool = False
+
+
+class SignalChoice(Result):
+    index: int
+    name: str
+    role: str
+    asserted_s: tuple[tuple[float, float | None], ...]
+
+
+class BaySummary(Result):
+    name: str
+    chosen: bool
+    affected: bool
+    disturbance: float
+    currents: tuple[int, ...]
+
+
+class Evidence(Result):
+    text: str
+    time_s: float | None = None
+
+
+class Moment(Result):
+    time_s: float
+    kind: Literal[
+        "inception", "evolution", "cleared", "pickup", "replay_trip", "trip", "interruption", "reclose", "condition"
+    ]
+    text: str
+
+
+class Verdict(Result):
+    outcome: Outcome
+    kind: Kind | None = None
+    causes: tuple[Cause, ...] = ()
+    summary: str
+    rule: str
+    confidence: Confidence
+    evidence: tuple[Evidence, ...] = ()
+    next_steps: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()  # what would decide an indeterminate verdict
+    leans: Outcome | None = None
+    misoperation_category: str | None = None  # NERC PRC-004, as a finding on this one relay
+
+
+class Change(Result):
+    key: str  # such as elements.Z3.reach
+    before: Any
+    after: Any
+
+
+class Advice(Result):
+    kind: Literal["setting", "wiring", "inspect", "departs_from_settings"]
+    text: str
+    verified: bool = False  # the record was replayed with the change, and the result was right
+    changes: tuple[Change, ...] = ()
+    cost: str | None = None
+
+
+class SettingsUsed(Result):
+    origin: Literal["given", "file", "record", "none"]
+    name: str | None = None
+    notes: ImportNotes | None = None
+
+
+class DeviceComparison(Result):
+    stated: DeviceStatement | None = None
+    zones: tuple[str, ...] = ()  # the relay's own zone signals that asserted
+    disagreements: tuple[str, ...] = ()
+
+
+class Diagnosis(Result):
+    source: str
+    engine_version: str
+    record: RecordSummary
+    verdict: Verdict
+    advice: tuple[Advice, ...] = ()
+    bay: str | None = None
+    bays: tuple[BaySummary, ...] = ()
+    channels: dict[str, ChannelChoice] = {}  # va … ic, vab … vca, residual, parallel_residual
+    signals: tuple[SignalChoice, ...] = ()
+    settings: SettingsUsed
+    faults: tuple[Fault, ...] = ()
+    observed: Observed = Observed()
+    elements: tuple[ElementResult, ...] = ()
+    indicators: Indicators = Indicators()
+    timeline: tuple[Moment, ...] = ()
+    device: DeviceComparison | None = None
+    warnings: tuple[str, ...] = ()

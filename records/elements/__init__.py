@@ -1,0 +1,1 @@
+"""What the relay would do with its settings."""

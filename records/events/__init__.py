@@ -1,0 +1,1 @@
+"""What happened on the system, and what the relay and the breaker did."""

@@ -1,0 +1,163 @@
+"""What happened on the system, and what the relay and the breaker did."""
+
+from typing import Literal
+
+from records.result import Result
+from records.settings.base import Rotation
+
+FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
+Direction = Literal["forward", "reverse"]
+
+
+class Ohms(Result):
+    r: float
+    x: float
+
+    @property
+    def value(self) -> complex:
+        return complex(self.r, self.x)
+
+
+class Location(Result):
+    per_unit: float | None = None  # of the line; None without line data
+    km: float | None = None
+    interval_pu: tuple[float, float] | None = None  # holds the truth 9 times in 10
+    method: str
+    window_s: tuple[float, float]
+    apparent_ohm: Ohms | None = None  # of the faulted loop
+    fault_resistance_ohm: float | None = None
+    source_ohm: Ohms | None = None
+    two_ended: bool = False
+    reliable: bool = True
+    notes: tuple[str, ...] = ()
+
+
+class Stage(Result):
+    """A stretch of a fault with one type. Phasors whose window lies inside it are settled."""
+
+    type: FaultType
+    start_s: float
+    end_s: float
+
+
+class Fault(Result):
+    type: FaultType  # as it began
+    inception_s: float
+    direction: Direction | None = None
+    location: Location | None = None
+    cleared_s: float | None = None  # None: it outlasts the record
+    stages: tuple[Stage, ...]  # more than one if it evolved; the last ends when the first pole interrupts
+    prefault_s: float | None = None  # the last phasor that it did not touch; None if the record starts in it
+    current_a: float
+    voltage_pu: float | None = None  # the lowest of the faulted loops
+    onto_fault: bool = False  # the breaker closed onto it
+    during_swing: bool = False
+
+
+class Indicator(Result):
+    detected: bool = False
+    start_s: float | None = None
+    end_s: float | None = None
+    summary: str | None = None
+
+
+class Dwell(Result):
+    element: str
+    dwell_s: float
+    delay_s: float
+    blocked: bool
+
+
+class Swing(Indicator):
+    period_s: float | None = None
+    out_of_step: bool = False
+    slips: int = 0
+    max_angle_deg: float | None = None
+    min_voltage_pu: float | None = None
+    centre_pu: float | None = None  # of the line
+    centre_on_line: bool | None = None
+    dwells: tuple[Dwell, ...] = ()
+
+
+class SequenceCurrents(Result):
+    i1_a: float
+    i2_a: float
+    i0_a: float
+
+
+class OpenPhase(Indicator):
+    phases: tuple[str, ...] = ()
+    kind: Literal["broken_conductor", "dead_time", "pole_disagreement"] | None = None
+    load_a: float | None = None
+    measured: SequenceCurrents | None = None
+    predicted: SequenceCurrents | None = None
+
+
+class Torque(Result):
+    """cos(φ + γ) of the 90° connection; positive is forward."""
+
+    phase: str
+    as_wired: float
+    as_it_should_be: float
+
+
+class PhaseSequence(Indicator):
+    """`detected`: the channels rotate ACB, whatever the relay is set for."""
+
+    voltage_rotation: Rotation | None = None
+    current_rotation: Rotation | None = None
+    relay_rotation: Rotation | None = None
+    conflicts_with_relay: bool = False
+    rotations_disagree: bool = False
+    torques: tuple[Torque, ...] = ()
+
+
+class PhaseIndicator(Indicator):
+    phases: tuple[str, ...] = ()
+
+
+class LoadEncroachment(Indicator):
+    elements: tuple[str, ...] = ()
+    load_ohm: Ohms | None = None
+    current_a: float | None = None
+
+
+class Indicators(Result):
+    swing: Swing = Swing()
+    open_phase: OpenPhase = OpenPhase()
+    reverse_phase_sequence: PhaseSequence = PhaseSequence()
+    vt_failure: PhaseIndicator = PhaseIndicator()
+    ct_saturation: PhaseIndicator = PhaseIndicator()
+    ct_polarity: PhaseIndicator = PhaseIndicator()
+    ct_open: PhaseIndicator = PhaseIndicator()
+    clipping: PhaseIndicator = PhaseIndicator()
+    inrush: PhaseIndicator = PhaseIndicator()
+    breaker_failure: PhaseIndicator = PhaseIndicator()
+    load_encroachment: LoadEncroachment = LoadEncroachment()
+
+
+class Trip(Result):
+    time_s: float
+    basis: Literal["signal", "caller", "currents"]
+    signals: tuple[str, ...] = ()
+    functions: tuple[str, ...] = ()
+    zone: int | None = None
+
+
+class Pole(Result):
+    """One interruption of one phase's current."""
+
+    phase: str
+    opened_s: float
+    reclosed_s: float | None = None
+
+
+class Observed(Result):
+    trip_s: float | None = None  # the first trip signal, or the caller's time; never inferred
+    has_trip_signal: bool = False
+    trips: tuple[Trip, ...] = ()  # with those inferred from the currents
+    poles: tuple[Pole, ...] = ()
+    relay_time_s: float | None = None
+    breaker_time_s: float | None = None
+    dead_time_s: float | None = None
+    reclose_s: float | None = None

@@ -1,0 +1,1 @@
+"""COMTRADE files, archives and vendor settings."""

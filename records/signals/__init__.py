@@ -1,0 +1,1 @@
+"""Channel roles, frequency, phasors, sequence components and loops."""

@@ -1,0 +1,30 @@
+"""The six measuring loops."""
+
+import numpy as np
+
+from records.arrays import ComplexArray
+
+LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
+_NEXT = [1, 2, 0]
+
+
+def residual_factor(z1_ohm: complex, z0_ohm: complex) -> complex:
+    """k0 = (Z0 − Z1) / 3Z1."""
+    return (z0_ohm - z1_ohm) / (3 * z1_ohm)
+
+
+def loop_voltages(v: ComplexArray) -> ComplexArray:
+    """Rows A, B, C to rows in the order of LOOPS."""
+    return np.concatenate([v, v - v[_NEXT]])
+
+
+def loop_currents(i: ComplexArray, k0: complex, mutual_a: ComplexArray | complex = 0j) -> ComplexArray:
+    """Rows in the order of LOOPS. `mutual_a` is km·3I0 of a parallel line."""
+    return np.concatenate([i + (k0 * i.sum(axis=0) + mutual_a), i - i[_NEXT]])
+
+
+def faulted_loops(fault_type: str) -> tuple[str, ...]:
+    """The loops that measure a fault's true distance."""
+    if fault_type == "ABC":
+        return LOOPS[3:]
+    return (fault_type[:2],)

@@ -1,0 +1,55 @@
+"""One bay's quantities on a grid locked to the system frequency."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray
+
+PER_CYCLE = 32  # resolves inception to under a millisecond and harmonics to the 15th
+DC_LAG = PER_CYCLE // 8  # the extra look-back that measures a decaying offset
+WINDOW = PER_CYCLE + DC_LAG  # samples behind each phasor
+PHASES = "ABC"
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Rows are the phases by label, columns the grid's samples; primary volts and amperes, never NaN.
+
+    Column n of a phasor array is the RMS phasor of the WINDOW samples that end at n, in a frame that turns with
+    the tracked frequency: a steady signal is `√2·Re(phasor·exp(2πj·n/PER_CYCLE))` with a constant phasor.
+    """
+
+    time_s: FloatArray  # jumps where the record has no waveform, so convert with `index`
+    frequency_hz: FloatArray
+    nominal_hz: float
+    v_samples: FloatArray  # zeros without voltages
+    i_samples: FloatArray  # zeros without currents
+    v: ComplexArray
+    i: ComplexArray
+    valid: BoolArray  # the whole window is recorded waveform
+    voltages: Literal["phase", "line"] | None  # "line": derived from line-to-line values, so no zero sequence
+    has_currents: bool
+    nominal_v: float  # phase to earth; from the settings, else from the healthy part of the record
+    noise_a: float  # RMS; a current within a few times this is no current
+    noise_v: float
+    source_rate_hz: float
+    primary: bool = True
+    residual: ComplexArray | None = None  # 3I0 from its own channel
+    parallel_residual: ComplexArray | None = None
+
+    @property
+    def size(self) -> int:
+        return int(self.time_s.size)
+
+    @property
+    def cycle_s(self) -> float:
+        return 1.0 / self.nominal_hz
+
+    def index(self, time_s: float) -> int:
+        """The first sample at or after a time, or the last sample."""
+        return min(int(np.searchsorted(self.time_s, time_s - 1e-9)), self.size - 1)
+
+    def time(self, index: int) -> float:
+        return float(self.time_s[min(max(index, 0), self.size - 1)])

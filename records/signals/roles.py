@@ -1,0 +1,59 @@
+"""Which channel is what: the outcome of channel mapping."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SignalRole = Literal[
+    "trip", "start", "breaker_closed", "breaker_open", "reclose", "breaker_failure",
+    "pilot_send", "pilot_receive", "swing_block", "vt_failure",
+]  # fmt: skip
+Function = Literal[
+    "distance", "pilot", "differential", "overcurrent", "earth_fault", "intertrip", "manual",
+    "out_of_step", "switch_onto_fault", "breaker_failure", "pole_disagreement", "other",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Pick:
+    """An analog channel in a role."""
+
+    index: int  # 1-based
+    name: str
+    scale: float  # turns its values into volts or amperes, primary where known; negative when inverted
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A status channel in a role."""
+
+    index: int  # 1-based
+    name: str
+    role: SignalRole
+    asserted_s: tuple[tuple[float, float | None], ...]  # (on, off); off is None if it never drops
+    phase: Literal["A", "B", "C"] | None = None
+    function: Function | None = None  # None: a general signal
+    zone: int | None = None
+
+
+@dataclass(frozen=True)
+class Bay:
+    """One circuit's channels. Phases are in the order of their labels: A, B, C, or AB, BC, CA."""
+
+    name: str
+    currents: tuple[Pick | None, Pick | None, Pick | None] | None  # one phase may be unmeasured
+    voltages: tuple[Pick | None, Pick | None, Pick | None] | None  # one line-to-line voltage may be unmeasured
+    line_to_line: bool = False
+    residual: Pick | None = None
+    parallel_residual: Pick | None = None
+    signals: tuple[Signal, ...] = ()
+    primary: bool = True  # False: values are secondary with no known ratio, so ohms cannot be trusted
+    disturbance: float = 0.0  # how much the event touched it, 1 for the most affected bay
+    affected: bool = True
+
+
+@dataclass(frozen=True)
+class ChannelMap:
+    chosen: Bay | None  # None: the record has no three-phase set
+    bays: tuple[Bay, ...] = ()  # all of them, most affected first; names are unique
+    warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # where the waveforms contradict the labels; no firm verdict may rest on them

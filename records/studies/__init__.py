@@ -1,0 +1,1 @@
+"""Setting and network calculations."""

@@ -1,0 +1,1 @@
+"""The HTTP API, the web pages and the command line."""

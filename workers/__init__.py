@@ -1,0 +1,1 @@
+"""The job queue, the store, sweeps and notifications."""
