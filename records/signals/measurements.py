@@ -28,7 +28,7 @@ class Measurements:
     i_samples: FloatArray  # zeros without currents
     v: ComplexArray
     i: ComplexArray
-    valid: BoolArray  # the whole window is recorded waveform
+    valid: BoolArray  # the whole window is recorded waveform; elsewhere the phasors hold their nearest valid value
     voltages: Literal["phase", "line"] | None  # "line": derived from line-to-line values, so no zero sequence
     has_currents: bool
     nominal_v: float  # phase to earth; from the settings, else from the healthy part of the record
@@ -38,6 +38,7 @@ class Measurements:
     primary: bool = True
     residual: ComplexArray | None = None  # 3I0 from its own channel
     parallel_residual: ComplexArray | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:

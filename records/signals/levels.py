@@ -1,0 +1,57 @@
+"""The levels that thresholds are referred to: healthy voltage and noise."""
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from records.signals.measurements import PER_CYCLE
+
+FUNDAMENTAL_SHARE = 0.8  # of the RMS value; noise and pick-up hold far less
+HEALTHY_BAND = (0.7, 1.3)  # no system runs outside this share of its nominal voltage
+NOISE_FLOOR = 2e-4  # of the greatest sample: a few steps of a 16-bit converter
+
+
+def _cycles(samples: FloatArray, valid: BoolArray) -> tuple[FloatArray, IntArray]:
+    """Whole recorded cycles as (phase, cycle, sample), and the sample that each ends at."""
+    ends = np.arange(PER_CYCLE - 1, valid.size, PER_CYCLE)
+    cycles = samples[:, : ends.size * PER_CYCLE].reshape(3, ends.size, PER_CYCLE)
+    return cycles[:, valid[ends]], ends[valid[ends]]
+
+
+def is_alternating(samples: FloatArray, phasors: ComplexArray, valid: BoolArray) -> bool:
+    """Whether any cycle holds a power-frequency signal."""
+    cycles, ends = _cycles(samples, valid)
+    fundamental = (np.abs(phasors[:, ends]) ** 2).sum(axis=0)
+    return bool((fundamental > FUNDAMENTAL_SHARE**2 * cycles.var(axis=2).sum(axis=0) + 1e-18).any())
+
+
+def noise_level(samples: FloatArray, valid: BoolArray) -> float:
+    """The RMS value of what does not repeat and is not fundamental, in the record's quieter cycles."""
+    cycles, ends = _cycles(samples, valid)
+    floor = NOISE_FLOOR * float(np.abs(samples).max())
+    if ends.size < 2:
+        return floor
+    # Harmonics inflate the first estimate and a swing the second; noise is in both.
+    other = np.abs(cycles.var(axis=2) - np.abs(np.fft.rfft(cycles)[..., 1]) ** 2 * 2 / PER_CYCLE**2).max(axis=0)
+    unrepeated = np.diff(cycles, axis=1).var(axis=2).max(axis=0) / 2
+    quiet = min(np.sort(power)[power.size // 10] for power in (other, unrepeated))
+    return max(float(np.sqrt(quiet)), floor)
+
+
+def nominal_voltage(v: ComplexArray, valid: BoolArray, nominal_kv: float | None, warnings: list[str]) -> float:
+    """Phase to earth. The stated value holds unless the healthy part of the record contradicts it."""
+    stated_v = nominal_kv * 1e3 / np.sqrt(3) if nominal_kv else None
+    size = np.abs(v[:, valid][:, :: PER_CYCLE // 2])
+    level = np.sort(size, axis=0)[1]
+    high = float(np.sort(level)[int(0.95 * (level.size - 1))])
+    if high < HEALTHY_BAND[0] * level.max():
+        high = float(level.max())
+    healthy_v = float(level[0]) if level[0] > 0.8 * high else high
+    if stated_v is None or healthy_v == 0:
+        return stated_v or healthy_v
+    if HEALTHY_BAND[0] <= float(size.max()) / stated_v and healthy_v / stated_v <= HEALTHY_BAND[1]:
+        return float(stated_v)
+    warnings.append(
+        f"The record's healthy voltage is {healthy_v * np.sqrt(3) / 1e3:.4g} kV but nominal_kv is {nominal_kv:g}: "
+        "check vt_ratio and channels.recorded_as."
+    )
+    return healthy_v

@@ -1,0 +1,155 @@
+"""The measuring step: one bay's channels in, its samples and phasors out."""
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.record import Record
+from records.settings.model import Settings
+from records.signals.frequency import NOMINALS_HZ, dominant_nominal_hz, track_frequency
+from records.signals.levels import is_alternating, noise_level, nominal_voltage
+from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
+from records.signals.phasors import phasors
+from records.signals.resample import Grid, interpolate, locked_grid, thinned, waveform_stretches
+from records.signals.roles import Bay, Pick
+
+LEAST_CYCLES = 2  # one window and a little more; less gives no settled phasor
+ASSUMED_HZ = 50.0
+SURVEY_SAMPLES = 20_000  # enough to find the frequency in, at any rate
+VOLTAGES, CURRENTS, RESIDUAL, PARALLEL = slice(0, 3), slice(3, 6), 6, 7
+
+
+def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
+    """The bay's measurements, or the reason why the record gives none."""
+    absent = (None, None, None)
+    picks = [*(bay.voltages or absent), *(bay.currents or absent), bay.residual, bay.parallel_residual]
+    nominal_hz, warnings = _nominal_frequency(record, picks, settings)
+    stretches = waveform_stretches(record, nominal_hz)
+    if not stretches:
+        fastest_hz = max((segment.rate_hz for segment in record.segments), default=0.0)
+        return f"it holds no waveform at 8 or more samples a cycle (its fastest rate is {fastest_hz:g} Hz)"
+    time_s, rows = _source_rows(record, picks, stretches, nominal_hz, warnings)
+    if not any(picks[:RESIDUAL]):
+        return "its phase channels hold no data"
+    too_short = f"it holds less than {LEAST_CYCLES} unbroken cycles of waveform, too little for phasors"
+    if time_s.size < 6 * LEAST_CYCLES or (time_s[-1] - time_s[0]) * nominal_hz < LEAST_CYCLES:
+        return too_short
+    track = track_frequency(time_s, rows[VOLTAGES], nominal_hz) or track_frequency(time_s, rows[CURRENTS], nominal_hz)
+    grid = locked_grid(time_s, track or (time_s[:1], np.array([nominal_hz])), nominal_hz)
+    valid = _whole_windows(grid.recorded)
+    if valid.sum() < PER_CYCLE // 2:
+        return too_short
+    rate_hz = min(rate_hz for _, _, rate_hz in stretches)
+    samples = _on_grid(record, picks, time_s, rows, grid, rate_hz / nominal_hz)
+    _complete(samples, picks, bay, warnings)
+
+    v, i = _held_phasors(samples[VOLTAGES], valid), _held_phasors(samples[CURRENTS], valid)
+    has_voltages = sum(pick is not None for pick in picks[VOLTAGES]) >= (2 if bay.line_to_line else 3)
+    if has_voltages and not is_alternating(samples[VOLTAGES], v, valid):
+        warnings.append("The voltage channels hold no power-frequency voltage, so the currents are used alone.")
+        has_voltages = False
+    if not has_voltages:
+        samples[VOLTAGES], v[:] = 0.0, 0.0
+    nominal_v = nominal_voltage(v, valid, settings.nominal_kv if bay.primary else None, warnings)
+    return Measurements(
+        time_s=grid.time_s,
+        frequency_hz=grid.frequency_hz,
+        nominal_hz=nominal_hz,
+        v_samples=samples[VOLTAGES],
+        i_samples=samples[CURRENTS],
+        v=v,
+        i=i,
+        valid=valid,
+        voltages=("line" if bay.line_to_line else "phase") if has_voltages else None,
+        has_currents=sum(pick is not None for pick in picks[CURRENTS]) >= 2,
+        nominal_v=nominal_v,
+        noise_a=noise_level(samples[CURRENTS], valid),
+        noise_v=noise_level(samples[VOLTAGES], valid),
+        source_rate_hz=stretches[0][2],
+        primary=bay.primary,
+        residual=_held_phasors(samples[RESIDUAL], valid) if picks[RESIDUAL] else None,
+        parallel_residual=_held_phasors(samples[PARALLEL], valid) if picks[PARALLEL] else None,
+        warnings=tuple(warnings),
+    )
+
+
+def _nominal_frequency(record: Record, picks: list[Pick | None], settings: Settings) -> tuple[float, list[str]]:
+    stated_hz = settings.frequency_hz or record.frequency_hz
+    seen_hz = None
+    for start, stop, rate_hz in waveform_stretches(record, min(NOMINALS_HZ))[:1]:
+        part = slice(start, stop, max(int(rate_hz // 2000), 1))
+        for group in (picks[VOLTAGES], picks[CURRENTS]):
+            rows = [record.analog[pick.index - 1].values_in(part)[:SURVEY_SAMPLES] for pick in group if pick]
+            if rows and seen_hz is None:
+                seen_hz = dominant_nominal_hz(record.time_s[part][:SURVEY_SAMPLES], np.nan_to_num(np.array(rows)))
+    if stated_hz and (seen_hz is None or abs(seen_hz - stated_hz) < 0.05 * seen_hz):
+        return stated_hz, []
+    if seen_hz is None:
+        return ASSUMED_HZ, [f"No frequency is stated or can be measured; {ASSUMED_HZ:g} Hz is assumed."]
+    stated = f"The stated frequency is {stated_hz:g} Hz" if stated_hz else "No frequency is stated"
+    return seen_hz, [f"{stated}; the waveforms are at {seen_hz:g} Hz, which is used."]
+
+
+def _source_rows(
+    record: Record, picks: list[Pick | None], stretches: list[tuple[int, int, float]], hz: float, warnings: list[str]
+) -> tuple[FloatArray, FloatArray]:
+    """The samples at which every phase channel has a value. Picks that hold next to no data are struck out."""
+    used = [(row, pick) for row, pick in enumerate(picks) if pick]
+    time_s, values = thinned(record, [record.analog[pick.index - 1] for _, pick in used], stretches, hz)
+    rows = np.zeros((len(picks), time_s.size))
+    for (row, pick), channel_values in zip(used, values, strict=True):
+        if np.isfinite(channel_values).sum() * 2 > time_s.size:
+            rows[row] = channel_values * pick.scale
+        elif time_s.size:
+            warnings.append(f"Channel {pick.name} is mostly gaps and is not used.")
+            picks[row] = None
+    finite = np.isfinite(rows)
+    if finite.all():
+        return time_s, rows
+    whole = finite[:RESIDUAL].all(axis=0)
+    if not whole.all():
+        warnings.append(f"The phase channels have gaps, the first at {time_s[~whole][0]:.4f} s.")
+    return time_s[whole], np.where(finite, rows, 0.0)[:, whole]
+
+
+def _on_grid(
+    record: Record, picks: list[Pick | None], time_s: FloatArray, rows: FloatArray, grid: Grid, per_cycle: float
+) -> FloatArray:
+    by_skew: dict[float, list[int]] = {}
+    for row, pick in enumerate(picks):
+        if pick:
+            skew_s = record.analog[pick.index - 1].skew_s
+            # A skew is part of one sampling period; a larger figure is a device's misuse of the field.
+            by_skew.setdefault(skew_s if abs(skew_s) * grid.frequency_hz[0] * per_cycle <= 1 else 0.0, []).append(row)
+    samples = np.zeros((len(picks), grid.time_s.size))
+    for skew_s, group in by_skew.items():
+        samples[group] = interpolate(time_s + skew_s, rows[group], grid.time_s, per_cycle)
+    samples[:, ~grid.recorded] = 0.0
+    return samples
+
+
+def _complete(samples: FloatArray, picks: list[Pick | None], bay: Bay, warnings: list[str]) -> None:
+    """Derive the phase that is not measured, and phase voltages from line-to-line ones."""
+    currents, voltages = samples[CURRENTS], samples[VOLTAGES]
+    missing = [row for row, pick in enumerate(picks[CURRENTS]) if pick is None]
+    if len(missing) == 1:
+        currents[missing[0]] = samples[RESIDUAL] - currents.sum(axis=0)
+        warnings.append(f"Phase {'ABC'[missing[0]]} current is not recorded; it is derived from the others.")
+    if bay.line_to_line:
+        missing = [row for row, pick in enumerate(picks[VOLTAGES]) if pick is None]
+        if len(missing) == 1:
+            voltages[missing[0]] = -voltages.sum(axis=0)
+        voltages[:] = (voltages - voltages[[2, 0, 1]]) / 3
+
+
+def _whole_windows(recorded: BoolArray) -> BoolArray:
+    position = np.arange(recorded.size)
+    whole: BoolArray = position - np.maximum.accumulate(np.where(recorded, -1, position)) >= WINDOW
+    return whole
+
+
+def _held_phasors(samples: FloatArray, valid: BoolArray) -> ComplexArray:
+    """A window that takes in a gap would look like a collapse, so it keeps the last whole one's value."""
+    result = phasors(samples)
+    source = np.maximum.accumulate(np.where(valid, np.arange(valid.size), np.argmax(valid)))
+    result[..., ~valid] = result[..., source[~valid]]
+    return result
