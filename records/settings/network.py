@@ -1,22 +1,39 @@
 """The protected line and the system around it."""
 
-from typing import Literal
+import cmath
+import math
+from typing import Annotated, Literal
 
-from pydantic import NonNegativeFloat, PositiveFloat
+from pydantic import AfterValidator
 
-from records.settings.base import Impedance, Table
+from records.settings.base import SMALLEST, AnyCase, Impedance, NonNegative, Number, Positive, Table, within
+
+
+def _inductive(impedance: Impedance) -> Impedance:
+    if impedance.x < SMALLEST or impedance.r < 0:
+        raise ValueError("needs x above 0 and r of 0 or more, in ohms for the whole length")
+    return impedance
+
+
+Inductive = Annotated[Impedance, AfterValidator(_inductive)]
 
 
 class Line(Table):
     """Impedances and susceptances are those of the whole line."""
 
-    z1: Impedance
-    z0: Impedance | None = None
-    length_km: PositiveFloat | None = None
+    SIEMENS = ("b1_us", "b0_us")
+
+    z1: Inductive
+    z0: Inductive | None = None
+    length_km: Positive | None = None
     z0m: Impedance | None = None  # mutual with a parallel line
-    b1_us: NonNegativeFloat | None = None
-    b0_us: NonNegativeFloat | None = None
+    b1_us: NonNegative | None = None
+    b0_us: NonNegative | None = None
     series_compensated: bool = False
+
+    @property
+    def angle_deg(self) -> float:
+        return math.degrees(cmath.phase(self.z1.value))
 
 
 class Source(Table):
@@ -25,9 +42,11 @@ class Source(Table):
 
 
 class System(Table):
+    AMPERES = ("max_load_a",)
+
     local_source: Source | None = None
     remote_source: Source | None = None
     radial: bool = False
-    earthing: Literal["effective", "resistance", "compensated", "isolated"] = "effective"
-    max_load_a: PositiveFloat | None = None
-    max_load_deg: float = 30.0
+    earthing: Annotated[Literal["effective", "resistance", "compensated", "isolated"], AnyCase] = "effective"
+    max_load_a: Positive | None = None
+    max_load_deg: Annotated[Number, within(-90, 90)] = 30.0

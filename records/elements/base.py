@@ -1,0 +1,35 @@
+"""What every element shares."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from records.settings.base import AnyCase, Number, Table, within
+from records.settings.network import Line
+
+MAX_NAME = 64
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or len(name) > MAX_NAME or not name.isprintable():
+        raise ValueError(f'must be 1 to {MAX_NAME} printable characters, such as "Z1"')
+    return name
+
+
+Seconds = Annotated[Number, within(0, 3600, "times are in seconds")]
+Direction = Annotated[Literal["forward", "reverse"], AnyCase]
+AnyDirection = Annotated[Literal["forward", "reverse", "none"], AnyCase]
+
+
+class Element(Table):
+    name: Annotated[str, AfterValidator(_printable)]
+    kind: str
+    delay_s: Seconds = 0.0
+    reset_s: Seconds = 0.0  # the timer rides through a dropout this short
+    trips: bool = True  # False: it only starts, blocks or signals
+    zone: Annotated[int, Field(ge=1, le=9)] | None = None  # the number in the relay's own signals
+    direction: AnyDirection = "forward"
+    loops: Annotated[Literal["all", "phase", "ground"], AnyCase] = "all"
+
+    def check_against(self, line: Line | None) -> None:
+        """Raise ValueError if it leans on line data that the settings lack."""
