@@ -1,0 +1,1 @@
+"""Where a fault is: from one end of the line, or from both."""

@@ -1,0 +1,189 @@
+"""The distance to a fault from one end's record. docs/location.md has the method."""
+
+import math
+
+import numpy as np
+
+from records.arrays import BoolArray
+from records.events.location.budget import RATIO_ERROR, Budget, charge_series_capacitor, charge_window
+from records.events.location.line import modes
+from records.events.location.polarising import Polarising, choose_polarising
+from records.events.location.solve import Loop, Solution, solve, takagi
+from records.events.location.terminal import TYPICAL_K0, Terminal, loop_weights, measure_terminal
+from records.events.model import Fault, Location, Ohms
+from records.settings.base import Rotation
+from records.settings.model import Settings
+from records.settings.network import Line
+from records.signals.loops import residual_factor
+from records.signals.measurements import Measurements
+from records.signals.sequence import sequence
+
+Z0_ERROR = 0.05  # soil and earth wires make Z0 the least certain line constant
+ASSUMED_Z0_ERROR = 0.2
+PARALLEL_SHARE = 0.5  # the other circuit's earth current lies between −1 and +1 times this one's
+EARTH_BALANCE = 1.35  # more earth current than this in the other circuit puts the fault on it, as relays judge
+ANGLE_ERROR_DEG = 0.6  # of CT and VT, and from paths between the two buses that the method leaves out
+LOADED_ERROR_DEG = 8.0  # when the polarising current carries load
+CONVERTER_ERROR_DEG = 25.0  # when a converter's controls set its angle
+DRIFT_SHARE = 0.7  # of the change between the early and the late part of the window
+VOLTAGE_ERROR = 0.001  # of nominal: noise, and what is left of a VT's transient
+UNEARTHED_V2_SHARE = 0.03  # the neutral shifts, yet the line voltages stay as they were
+NOTABLE_PU = 0.02
+MIN_CURRENT_NOISES = 5.0
+
+
+def locate(
+    measurements: Measurements, fault: Fault, settings: Settings, rotation: Rotation, distorted: BoolArray
+) -> Location | None:
+    """None for a reverse fault, and when the record has too little to measure an impedance from."""
+    m = measurements
+    end = None if fault.direction == "reverse" else measure_terminal(m, fault, distorted)
+    if end is None:
+        return None
+    apparent = apparent_ohm(m, end, fault, settings.line)
+    if obstacle := _obstacle(m, end, fault, settings, rotation, apparent):
+        return Location(method="none", window_s=end.window_s, reliable=False, notes=(obstacle,))
+    polarising = choose_polarising(end, fault, rotation)
+    measured = Location(
+        method="apparent_impedance",
+        window_s=end.window_s,
+        apparent_ohm=ohms(apparent),
+        source_ohm=ohms(source_ohm(end, fault, rotation)),
+    )
+    if settings.line is None or settings.line.z1.x <= 0:
+        note = "Give the line's impedances under [line] in the settings to turn these ohms into a distance."
+        return measured.model_copy(update={"reliable": False, "notes": (note,)})
+    return measured.model_copy(update=_distance(m, end, fault, settings, settings.line, polarising))
+
+
+def apparent_ohm(m: Measurements, end: Terminal, fault: Fault, line: Line | None) -> complex | None:
+    """The faulted loop's impedance; None if it carries no current."""
+    weights = loop_weights(fault)
+    k0 = residual_factor(line.z1.value, line.z0.value) if line and line.z0 and line.z1.value else TYPICAL_K0
+    with_earth = weights + k0 * weights.sum()
+    current, slope = with_earth @ end.i[:, 0], with_earth @ end.slope[:, 0]
+    determinant = (current.conjugate() * slope).imag
+    if abs(current) <= MIN_CURRENT_NOISES * m.noise_a or determinant <= 0:
+        return None
+    voltage = weights @ end.v[:, 0]
+    return complex((voltage.conjugate() * slope).imag, (current.conjugate() * voltage).imag) / float(determinant)
+
+
+def source_ohm(end: Terminal, fault: Fault, rotation: Rotation) -> complex | None:
+    """Behind the relay: −V2/I2, or −ΔV1/ΔI1 for a balanced fault."""
+    if fault.type != "ABC":
+        voltage, current = sequence(end.v, rotation)[2, 0], sequence(end.i, rotation)[2, 0]
+    elif end.before_v is not None and end.before_i is not None and not fault.onto_fault:
+        voltage = sequence(end.v - end.before_v, rotation)[1, 0]
+        current = sequence(end.i - end.before_i, rotation)[1, 0]
+    else:
+        return None
+    return complex(-voltage / current) if current else None
+
+
+def ohms(value: complex | None) -> Ohms | None:
+    return None if value is None else Ohms(r=round(value.real, 4), x=round(value.imag, 4))
+
+
+def _obstacle(
+    m: Measurements, end: Terminal, fault: Fault, settings: Settings, rotation: Rotation, apparent: complex | None
+) -> str | None:
+    if not m.primary:
+        return "The record holds secondary values with no ratios: give ct_ratio and vt_ratio in the settings."
+    if loop_weights(fault).sum():
+        v0, _, v2 = np.abs(sequence(end.v[:, 0], rotation))
+        if settings.system.earthing in ("isolated", "compensated") or v2 < UNEARTHED_V2_SHARE * v0:
+            return "The network is not effectively earthed, so a single earth fault's current does not show its place."
+        if m.voltages == "line":
+            return "An earth fault cannot be located from line-to-line voltages."
+    return "This end feeds the fault no measurable current." if apparent is None else None
+
+
+def _distance(
+    m: Measurements, end: Terminal, fault: Fault, settings: Settings, line: Line, polarising: Polarising
+) -> dict[str, object]:
+    budget = Budget()
+    loop = _loop(m, end, fault, line, budget)
+    lever = (loop.drop * polarising.current.conj()).imag
+    if not (lever > 0).all() and not (lever < 0).all():
+        return {"reliable": False, "notes": ("The fault current is too small or unsteady to give a distance.",)}
+    first = takagi(loop, polarising.current)
+    solution = solve(loop, polarising, settings.system, float(first[0]))
+    if solution is None:
+        budget.doubt("No plausible source at the far end explains the fault as a resistance.")
+        solution = Solution(float(first[0]), 0.0, math.nan)
+    d = solution.per_unit
+    # How far the distance moves for each volt of error at right angles to the fault current.
+    pu_per_v = float(abs(polarising.current[0] / lever[0]))
+    budget.add(RATIO_ERROR * abs(d))
+    budget.add(VOLTAGE_ERROR * m.nominal_v * pu_per_v)
+    drift = DRIFT_SHARE * float(abs(first[2] - first[1]))
+    budget.add(drift, "The measurement had not settled." if drift > NOTABLE_PU else None)
+    _charge_resistance(budget, fault, polarising, solution, float(abs(loop.voltage_at(d))) * pu_per_v)
+    _charge_earth_path(budget, m, loop, line, abs(d) * float(abs(loop.earth_drop[0])) * pu_per_v)
+    charge_window(budget, end, abs(d))
+    charge_series_capacitor(budget, line)
+    _check_place(budget, fault, d)
+    resistance = solution.fault_ohm * (1 if fault.type == "ABC" or loop_weights(fault).sum() else 2)
+    return {
+        "method": polarising.method,
+        "per_unit": round(d, 4),
+        "km": None if line.length_km is None else round(d * line.length_km, 2),
+        "interval_pu": budget.interval(d),
+        "fault_resistance_ohm": round(max(resistance, 0.0), 2) if d <= 1 and math.isfinite(resistance) else None,
+        "reliable": budget.reliable(d),
+        "notes": tuple(budget.notes),
+    }
+
+
+def _loop(m: Measurements, end: Terminal, fault: Fault, line: Line, budget: Budget) -> Loop:
+    aerial, earth = modes(line, m.nominal_hz)
+    weights = loop_weights(fault)
+    common = np.full(3, weights.sum() / 3)
+    rest = weights - common
+    earth_drop = earth.drop(common @ end.i, common @ end.slope)
+    if weights.sum() and line.z0m and m.parallel_residual is not None:
+        parallel = m.parallel_residual[end.window.stop - 1] / 3
+        if abs(parallel) > EARTH_BALANCE * abs(common @ end.i[:, 0]):
+            budget.doubt("The parallel circuit carries more earth current than this one: the fault may be on it.")
+        else:
+            earth_drop = earth_drop + line.z0m.value * parallel
+            budget.add(0.0, "Compensated for the parallel circuit's earth current.")
+    return Loop(aerial, earth, rest @ end.v, aerial.drop(rest @ end.i, rest @ end.slope), common @ end.v, earth_drop)
+
+
+def _charge_resistance(
+    budget: Budget, fault: Fault, polarising: Polarising, solution: Solution, pu_per_radian: float
+) -> None:
+    """The voltage across the fault turns any error in its current's angle into distance."""
+    if polarising.voltage is None or fault.onto_fault:
+        angle_deg, why = LOADED_ERROR_DEG, "load that cannot be told from the fault current"
+    elif not polarising.inductive:
+        angle_deg, why = CONVERTER_ERROR_DEG, "a source that is not inductive, such as a converter or a load"
+    else:
+        angle_deg, why = ANGLE_ERROR_DEG, "infeed from the far end"
+    error = math.hypot(solution.spread_pu, math.radians(angle_deg) * pu_per_radian)
+    note = f"Fault resistance with {why} widens the interval; the far end's record would narrow it."
+    budget.add(error, note if error > NOTABLE_PU else None)
+
+
+def _charge_earth_path(budget: Budget, m: Measurements, loop: Loop, line: Line, earth_pu: float) -> None:
+    """`earth_pu` is the part of the distance that rests on Z0."""
+    if not earth_pu:
+        return
+    if line.z0 is None:
+        budget.add(ASSUMED_Z0_ERROR * earth_pu, "The settings give no z0; three times z1 was assumed.")
+    else:
+        budget.add(Z0_ERROR * earth_pu)
+    if line.z0m and m.parallel_residual is None:
+        note = "The parallel circuit's earth current is not recorded, so its coupling is not compensated."
+        budget.add(PARALLEL_SHARE * abs(line.z0m.value / loop.earth.z_ohm) * earth_pu, note)
+
+
+def _check_place(budget: Budget, fault: Fault, per_unit: float) -> None:
+    if fault.direction is None:
+        budget.doubt("The fault's direction is not known.")
+    if per_unit + budget.margin_pu < 0:
+        budget.doubt("The distance is negative: check the polarity of the CTs and the line data.")
+    if per_unit - budget.margin_pu > 1:
+        budget.add(0.0, "Past the far bus the distance is as measured; infeed there makes a fault look further off.")

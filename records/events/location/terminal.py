@@ -1,0 +1,124 @@
+"""One end's phasors during a fault, fitted so that the line's equation holds whatever the offset.
+
+`v = R·i + L·di/dt` is true of every sample, so it stays true when v, i and di/dt pass through one linear filter.
+The filter here is a weighted least-squares fit of a sine wave, and it may leave out any samples.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.events.location.window import FEWEST, LONGEST, STENCIL, Window, choose_window, erode, slopes
+from records.events.model import Fault
+from records.signals.loops import LOOPS, faulted_loops
+from records.signals.measurements import PER_CYCLE, Measurements
+
+TYPICAL_K0 = 2 / 3  # of an overhead line with Z0 = 3·Z1
+PART_SHARE = 0.7  # the early and the late part overlap, so that each is long enough to fit
+TRIAL = PER_CYCLE // 4  # a CT is linear for at least this long in each cycle
+BEST_SHARE = 0.35  # of the samples; even deep saturation leaves this many sound
+OUTLIER = 4.0  # times the scatter of the sound samples
+SOUND_SHARE = 0.03  # of the loop's voltage; a sample this close to the line's equation is never left out
+
+
+@dataclass(frozen=True, eq=False)
+class Terminal:
+    """Rows are the phases by label. Columns are the whole window, its early part and its late part."""
+
+    v: ComplexArray
+    i: ComplexArray
+    slope: ComplexArray  # of di/dt over the nominal ω: j·i in the steady state
+    before_v: ComplexArray | None  # one column; None if the record starts in the fault
+    before_i: ComplexArray | None
+    window: Window
+    window_s: tuple[float, float]
+
+
+def measure_terminal(m: Measurements, fault: Fault, distorted: BoolArray, longest: int = LONGEST) -> Terminal | None:
+    """None without both voltages and currents, or if the fault is too short to measure."""
+    if m.voltages is None or not m.has_currents:
+        return None
+    window = choose_window(m, fault, distorted, longest)
+    if window is None:
+        return None
+    span = slice(window.start, window.stop)
+    per_nominal = m.frequency_hz[window.start] / m.nominal_hz
+    v, i = m.v_samples[:, span], m.i_samples[:, span]
+    slope = slopes(m.i_samples, window.start, window.stop) * per_nominal
+    if window.crooked:
+        window = replace(window, usable=_obeying_line(v, i, slope, fault, window.usable))
+    phasors = np.concatenate([v, i, slope]) @ _filters(window)
+    before = None if fault.prefault_s is None else m.index(fault.prefault_s)
+    return Terminal(
+        v=phasors[:3],
+        i=phasors[3:6],
+        slope=phasors[6:],
+        before_v=None if before is None else m.v[:, before, None],
+        before_i=None if before is None else m.i[:, before, None],
+        window=window,
+        window_s=(m.time(window.start), m.time(window.stop - 1)),
+    )
+
+
+def loop_weights(fault: Fault) -> FloatArray:
+    """What each phase adds to the faulted loop."""
+    index = LOOPS.index(faulted_loops(fault.type)[0])
+    weights = np.zeros(3)
+    weights[index % 3] = 1.0
+    if index >= 3:
+        weights[(index + 1) % 3] = -1.0
+    return weights
+
+
+def _filters(window: Window) -> ComplexArray:
+    """One column of sample weights for each of the window's three phasors."""
+    kept = np.flatnonzero(window.usable)
+    part = max(round(PART_SHARE * kept.size), min(kept.size, FEWEST))
+    filters = np.zeros((window.usable.size, 3), dtype=np.complex128)
+    for column, samples in enumerate((kept, kept[:part], kept[-part:])):
+        filters[samples, column] = _sine_fit(samples + window.start, window.crooked)
+    return filters
+
+
+def _sine_fit(samples: np.ndarray, broken: bool) -> ComplexArray:
+    angle = samples * (2 * np.pi / PER_CYCLE)
+    basis = [np.cos(angle), -np.sin(angle)]
+    # An offset can be told from the sine wave only in most of an unbroken cycle, and its decay in more than one.
+    if not broken and samples.size >= 3 * PER_CYCLE // 4:
+        basis.append(np.ones(samples.size))
+    if not broken and samples.size >= 5 * PER_CYCLE // 4:
+        basis.append(angle - angle.mean())
+    rows = np.array(basis)
+    # The taper keeps the line's ringing out of the fit.
+    tapered = rows * np.sin(np.arange(1, samples.size + 1) * (np.pi / (samples.size + 1)))
+    fit = np.linalg.solve(tapered @ rows.T, tapered)
+    phasor: ComplexArray = (fit[0] + 1j * fit[1]) / np.sqrt(2)
+    return phasor
+
+
+def _obeying_line(v: FloatArray, i: FloatArray, slope: FloatArray, fault: Fault, usable: BoolArray) -> BoolArray:
+    """Leave out the samples that no one R and L explain: a saturated CT's current is not the line's.
+
+    Every short stretch proposes an R and an L, and the pair that best fits the soundest samples wins.
+    """
+    if usable.size < 2 * TRIAL:
+        return usable
+    weights = loop_weights(fault)
+    with_earth = weights + TYPICAL_K0 * weights.sum()
+    volts, amps, rise = weights @ v, with_earth @ i, with_earth @ slope
+    products = np.array([amps * amps, amps * rise, rise * rise, amps * volts, rise * volts]) * usable
+    sums = np.cumsum(products, axis=1)
+    aa, ar, rr, av, rv = (sums[:, TRIAL:] - sums[:, :-TRIAL])[:, ::2]
+    determinant = aa * rr - ar * ar
+    posed = determinant > 1e-3 * aa * rr
+    if not posed.any():
+        return usable
+    trials = np.array([av * rr - rv * ar, rv * aa - av * ar])[:, posed] / determinant[posed]
+    misfit = np.abs(volts - trials.T @ np.array([amps, rise]))
+    rank = int(BEST_SHARE * usable.sum())
+    scatter = np.partition(misfit[:, usable], rank, axis=1)[:, rank]
+    best = int(scatter.argmin())
+    allowed = max(OUTLIER * scatter[best], SOUND_SHARE * float(np.abs(volts).max()))
+    sound = usable & erode(np.pad(misfit[best] <= allowed, STENCIL, constant_values=True))
+    return sound if sound.sum() >= FEWEST else usable

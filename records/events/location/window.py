@@ -1,0 +1,93 @@
+"""Which samples of a fault to locate it from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from records.arrays import BoolArray, FloatArray
+from records.events.model import Fault
+from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
+
+STENCIL = 2  # samples either side that a derivative takes
+LONGEST = 6 * PER_CYCLE  # later, machines have moved and the pre-fault state no longer holds
+FEWEST = PER_CYCLE // 4  # less than this cannot separate resistance from reactance
+END_MARGIN = PER_CYCLE // 8  # the time of an interruption or a change of type is known no better
+FIRST_SKIP = 3  # the anti-alias filter is still rising
+SETTLING = 3 * PER_CYCLE  # line ringing and a capacitive VT's transient have gone by then
+WANTED = 3 * PER_CYCLE // 2  # enough to part the fundamental from an offset
+STEP_SHARE = 0.04  # a current that moves this much in half a cycle was switched, as when the far end opens
+CROOKED_SHARE = 0.06  # a current further than this from a sine wave with an offset may be saturated
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Samples start to stop (exclusive) of the grid."""
+
+    start: int
+    stop: int
+    usable: BoolArray
+    crooked: bool  # the currents are saturated, clipped or otherwise not sinusoidal
+
+    @property
+    def cycles(self) -> float:
+        return int(self.usable.sum()) / PER_CYCLE
+
+
+def choose_window(m: Measurements, fault: Fault, distorted: BoolArray, longest: int = LONGEST) -> Window | None:
+    """The latest part of the fault's first steady stretch; all of it if the currents are distorted."""
+    first = max(m.index(fault.inception_s) + FIRST_SKIP, STENCIL)
+    end = m.index(fault.stages[0].end_s) if fault.stages else m.size
+    stop = _before_gap(m, first, min(end - END_MARGIN, first + longest, m.size - STENCIL))
+    if stop - first < FEWEST:
+        return None
+    flagged = distorted[:, first - STENCIL : stop + STENCIL].any(axis=0)
+    crooked = bool(flagged.any()) or _is_crooked(m.i_samples[:, first : min(stop, first + 2 * PER_CYCLE)])
+    if crooked:
+        usable = erode(~flagged)
+        return Window(first, stop, usable if usable.sum() >= FEWEST else np.ones_like(usable), True)
+    stop = _before_step(m, first, stop)
+    length = stop - first
+    start = first + min(max(length - WANTED, length // 5), SETTLING)
+    return Window(start, stop, np.ones(stop - start, dtype=np.bool_), False)
+
+
+def erode(good: BoolArray) -> BoolArray:
+    """True where a derivative takes only good samples; STENCIL shorter at each end."""
+    return np.convolve(~good, np.ones(2 * STENCIL + 1), "valid") == 0
+
+
+def slopes(samples: FloatArray, start: int, stop: int) -> FloatArray:
+    """The derivative per radian of the fundamental, by the five-point rule (error 0.005%)."""
+    near = samples[..., start + 1 : stop + 1] - samples[..., start - 1 : stop - 1]
+    far = samples[..., start + 2 : stop + 2] - samples[..., start - 2 : stop - 2]
+    return (8 * near - far) * (PER_CYCLE / (24 * np.pi))
+
+
+def _before_gap(m: Measurements, first: int, stop: int) -> int:
+    """Only a phasor's window says where samples were made up, so a record's first cycle is taken on trust."""
+    checked = max(first, WINDOW + STENCIL)
+    valid = m.valid[checked : max(stop + STENCIL, 0)]
+    lost = np.flatnonzero(valid[:-1] & ~valid[1:])
+    return min(stop, checked + int(lost[0]) - STENCIL) if lost.size else stop
+
+
+def _before_step(m: Measurements, first: int, stop: int) -> int:
+    half = PER_CYCLE // 2
+    settled = m.i[:, first + WINDOW : stop]
+    if settled.shape[1] <= half:
+        return stop
+    moved = np.abs(settled[:, half:] - settled[:, :-half]).max(axis=0)
+    steps = np.flatnonzero(moved > STEP_SHARE * np.abs(settled[:, 0]).max())
+    # A phasor lags the step that moves it.
+    return first + WINDOW + int(steps[0]) + half // 2 if steps.size else stop
+
+
+def _is_crooked(currents: FloatArray) -> bool:
+    size = currents.shape[1]
+    if size < PER_CYCLE // 2:
+        return False
+    turns = np.arange(size) / PER_CYCLE
+    basis = np.array([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns), np.ones(size), turns, turns**2])
+    weights = np.linalg.solve(basis @ basis.T, basis @ currents.T)
+    rest = currents - weights.T @ basis
+    return bool((rest**2).mean(axis=1).max() > CROOKED_SHARE**2 * (weights[:2] ** 2).sum(axis=0).max() / 2)
