@@ -75,6 +75,7 @@ class Segment:
     stop: int
     rate_hz: float
     waveform: bool = True  # False where the recorder stored RMS values or a trend
+    pause_s: float = 0.0  # the recorder paused this long before the segment, and `time_s` leaves that time out
 
 
 @dataclass(frozen=True)

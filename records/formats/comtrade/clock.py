@@ -1,0 +1,108 @@
+"""The CFG's start and trigger times, and its time zone."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, timezone
+
+from records.formats.comtrade.lines import Line
+from records.formats.comtrade.log import Log, quote
+
+_DATE = re.compile(r"(\d{1,4}) ?[/.-] ?(\d{1,2}|[A-Za-z]{3})[a-z]* ?[/.-] ?(\d{1,4})", re.ASCII)
+_TIME = re.compile(r"(\d{1,2}): ?(\d{1,2})(?:: ?(\d{1,2})(?:[.,:](\d{1,12}))?)?(?: ?([AP])M)?", re.ASCII | re.I)
+_ZONE = re.compile(r"(?:UTC|GMT)?([+-]?)(\d{1,2})(?:[ht:](\d{2})?)?t?", re.ASCII | re.IGNORECASE)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CENTURY_PIVOT = 70  # no digital fault record is older than 1970
+_YEARS = range(1900, 2200)
+_WIDEST_ZONE_H = 14
+_DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: datetime | None = None
+    trigger_s: float | None = None
+    nanoseconds: bool = False  # the times have more than six decimals, which makes the DAT's timestamps nanoseconds
+
+
+def is_time_line(line: Line) -> bool:
+    return any(":" in field or "/" in field or _DATE.fullmatch(field) for field in line.fields)
+
+
+def read_clock(lines: list[Line], month_first: bool, zone: timezone | None, log: Log) -> Clock:
+    if len(lines) < 2:
+        log.warn("The CFG lacks its start or trigger time.")
+    if not lines:
+        return Clock()
+    texts = [",".join(line.filled()) for line in lines[:2]]
+    days = _dates(texts, month_first, lines[0].number, log)
+    times = [_seconds(text, line.number, log) for text, line in zip(texts, lines, strict=False)]
+    start = trigger_s = None
+    if days[0] is not None and times[0] is not None:
+        start = datetime.combine(days[0], datetime.min.time(), zone) + timedelta(seconds=times[0])
+    if len(times) == 2 and times[0] is not None and times[1] is not None:
+        elapsed_s = times[1] - times[0]
+        trigger_s = round(
+            elapsed_s + (days[1] - days[0]).days * _DAY_S if days[0] and days[1] else elapsed_s % _DAY_S, 9
+        )
+    return Clock(start, trigger_s, any(re.search(r":\d+\.\d{7}", text) for text in texts))
+
+
+def read_zone(line: Line, log: Log) -> timezone | None:
+    """The time code is the offset of the record's times from UTC, as in "-5h30"."""
+    code = line.fields[0]
+    match = _ZONE.fullmatch(code)
+    if match and int(match[2]) <= _WIDEST_ZONE_H and int(match[3] or 0) < 60:
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
+    if code.upper() in ("Z", "UT", "UTC", "GMT"):
+        return timezone(timedelta())
+    if code.upper() not in ("", "X", "NA"):
+        log.warn(f"the time code {quote(code)} is not an offset from UTC, so the time zone is unknown.", line.number)
+    return None
+
+
+def _dates(texts: list[str], month_first: bool, line_number: int, log: Log) -> list[date | None]:
+    stated = [_date(text, month_first) for text in texts]
+    swapped = [_date(text, not month_first) for text in texts]
+    if _sense(swapped) > _sense(stated):
+        order = "day" if month_first else "month"
+        log.warn(f"the dates make sense only with the {order} first, and were read so.", line_number)
+        return swapped
+    if stated[0] is None:
+        log.warn(f"{quote(texts[0])} is not a possible date, so the start time is unknown.", line_number)
+    return stated
+
+
+def _sense(days: list[date | None]) -> tuple[bool, bool]:
+    """Whether the start is a date, and whether the trigger follows within a day."""
+    first, last = days[0], days[-1]
+    return first is not None, first is not None and last is not None and 0 <= (last - first).days <= 1
+
+
+def _date(text: str, month_first: bool) -> date | None:
+    match = _DATE.search(text)
+    if match is None:
+        return None
+    day, month, year = match.groups()
+    if len(day) == 4:
+        day, year = year, day
+    elif month_first and month.isdigit():
+        day, month = month, day
+    full_year = int(year) if len(year) > 2 else int(year) + (1900 if int(year) >= _CENTURY_PIVOT else 2000)
+    try:
+        found = date(full_year, int(month) if month.isdigit() else _MONTHS.index(month.lower()) + 1, int(day))
+    except ValueError:
+        return None
+    return found if full_year in _YEARS else None
+
+
+def _seconds(text: str, line_number: int, log: Log) -> float | None:
+    """Since midnight. Second 60 is a leap second."""
+    match = _TIME.search(text)
+    if match is None or int(match[1]) > 23 or int(match[2]) > 59 or int(match[3] or 0) > 60:
+        log.warn("the time of day is missing or impossible and was ignored.", line_number)
+        return None
+    if match[4] is None:
+        log.warn("the time has no fraction of a second.", line_number)
+    hour = int(match[1]) % 12 + 12 * (match[5].upper() == "P") if match[5] else int(match[1])
+    return hour * 3600 + int(match[2]) * 60 + float(f"{match[3] or 0}.{match[4] or 0}")
