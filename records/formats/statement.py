@@ -11,6 +11,8 @@ class DeviceStatement(Result):
     tripped: bool | None = None
     targets: tuple[str, ...] = ()
     functions: tuple[str, ...] = ()  # those that it says tripped, named as in records.signals.roles.Function
+    event: str | None = None  # the device's own words, such as "CAG T"
+    location_method: str | None = None  # "impedance" or "travelling wave", where the device says
 
 
 class ImportNotes(Result):
