@@ -49,6 +49,8 @@ class Bay:
     primary: bool = True  # False: values are secondary with no known ratio, so ohms cannot be trusted
     disturbance: float = 0.0  # how much the event touched it, 1 for the most affected bay
     affected: bool = True
+    second_currents: tuple[Pick, Pick, Pick] | None = None  # a second breaker's CTs: add them to `currents`
+    number: int = 1  # its place in channel order, by which it can be chosen
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,112 @@
+"""What one analog channel's name may mean. Only its siblings can confirm a phase mark: see sets.py."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from records.signals.mapping.text import NAME_CACHE, fold, latin
+from records.signals.mapping.units import Kind
+
+# In the order A, B, C. "abv" is Brazilian, "жзк" the Russian colours, "048" the Spanish clock hours.
+ALPHABETS = ("abc", "ryb", "rwb", "rst", "uvw", "abv", "жзk", "123", "048")
+
+_PHASE = "[abcrywstuvжзk]"
+_START = "(?<![a-zа-я])"
+_END = "(?![a-zа-я])"
+_EARTH = "(?:[-_]?[nge0])?"
+_QUANTITY = "(?P<quantity>[iuv])[ _.:(-]{0,2}"
+_PHASE_WORD = r"(?:phase|phs?|fase|faza|фaзa|ф)[ _.-]*"
+
+# Each tier is tried on every channel before the next: "Bus A Ib" is phase B.
+_MARKS = (
+    (
+        rf"{_START}(?:{_QUANTITY})?(?P<mark>[abc])相",
+        rf"{_START}(?:{_QUANTITY})?{_PHASE_WORD}l?(?P<mark>{_PHASE}|[123]){_END}",
+        rf"{_START}(?:{_QUANTITY})?(?P<mark>{_PHASE})[ _-]?(?:phase|ph){_END}",
+        rf"{_START}{_QUANTITY}(?P<mark>{_PHASE}){_EARTH}{_END}",
+        rf"{_START}{_QUANTITY}l(?P<mark>[123]){_EARTH}(?![\d]|-?l\d)",
+    ),
+    (
+        rf"{_START}(?P<quantity>[iuv])(?P<mark>{_PHASE})",
+        rf"{_START}l(?P<mark>[123]){_EARTH}(?![\d]|-?l\d)",
+        rf"{_START}(?P<mark>{_PHASE}){_EARTH}{_END}",
+    ),
+    (r"(?P<quantity>[iuv])?(?P<mark>[abc])", r"(?P<quantity>[iuv])?l(?P<mark>[123])(?!\d)"),
+    (rf"{_START}{_QUANTITY}(?P<mark>[123048]){_EARTH}(?![\da-z])",),
+)
+FIRM_TIERS = 2  # later tiers guess: a letter inside a word, or a digit that may number a sequence or an input
+DIGIT_TIER = 3
+
+_PAIR = rf"{_START}(?:[uv][ _.:(-]{{0,2}})?l?(?P<first>[abcrywstuv123])[-_]?l?(?P<second>[abcrywstuv123])(?![a-wа-я\d])"
+_WORDS = {
+    "current": r"电流|curr|corr?i?ente|intensidad|strom|courant|(?<![а-я])ток|(?<![a-z])(?:amps?|tctr|i)(?![a-z])",
+    "voltage": r"电压|volt|tens[ai]o|spannung|напряж|(?<![a-z])(?:tvtr|phv)(?![a-z])",
+    # Calculated by the device, or measured somewhere else.
+    "derived": (
+        r"rms|(?<![a-z])(?:mag|magnitude|ang|angle|phi|thd\w?|dif|diff?erential|bias|restr\w*|stab|harm\w*|sync\w*"
+        r"|rem|remote|remot[oa]|mem|dc|delta|avg|real|imag)(?![a-z])|mag$|idiff|ibias|irest|^d[iuv]z?[abc]$|^d[abc]$"
+        r"|^(?:dti|icd|izd|iop|irt)|(?<![a-z])i[dr][ _]?(?:l[123]|[abc])(?![a-z])"
+        r"|差流|差动|制动|对侧|同步|同期|谐波|有效值|幅值|相角|直流|突变|диф|торм|расч|гарм|действ|угол|удал"
+    ),
+    "residual": (
+        r"零序|(?<![a-z\d])(?:3 ?l?i[0o]|i[ _-]?(?:[0onge]|res|gnd))(?![a-z])|neutr|residual|(?<![a-z])(?:ground|earth)"
+    ),
+    "parallel": r"^(?:im|iop(?: [a-z])?|3?i[0oen] ?(?:p|п|m))$|parall|mutual|(?<![a-z])par(?![a-z])|пар\.|парал|平行|邻线",
+}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A place in a name that may give the phase."""
+
+    letters: str  # two for a line-to-line voltage
+    rest: str  # the folded name with the letters blanked: equal in all phases of a set
+    start: int  # start to end also covers the quantity's letter and the word "phase"
+    end: int
+    kind: Kind | None
+
+
+@dataclass(frozen=True)
+class AnalogName:
+    marks: tuple[tuple[Mark, ...], ...]  # by tier
+    pairs: tuple[Mark, ...]
+    kind: Kind | None
+    derived: bool
+    residual: bool
+    parallel: bool
+
+
+@cache
+def _patterns() -> tuple[list[list[re.Pattern[str]]], re.Pattern[str], dict[str, re.Pattern[str]]]:
+    tiers = [[re.compile(pattern) for pattern in tier] for tier in _MARKS]
+    return tiers, re.compile(_PAIR), {key: re.compile(pattern) for key, pattern in _WORDS.items()}
+
+
+@lru_cache(NAME_CACHE)
+def read_analog_name(name: str) -> AnalogName:
+    tiers, pair, words = _patterns()
+    folded = fold(name)
+    text = latin(folded)
+    said = {key for key, pattern in words.items() if pattern.search(folded)}
+    return AnalogName(
+        marks=tuple(tuple(_mark(found) for pattern in tier for found in pattern.finditer(text)) for tier in tiers),
+        pairs=tuple(_pair(found) for found in pair.finditer(text)),
+        kind="voltage" if "voltage" in said else "current" if "current" in said else None,
+        derived="derived" in said,
+        residual="residual" in said,
+        parallel="parallel" in said,
+    )
+
+
+def _mark(found: re.Match[str]) -> Mark:
+    text, at = found.string, found.start("mark")
+    quantity = found.groupdict().get("quantity")
+    kind: Kind | None = None if quantity is None else "current" if quantity == "i" else "voltage"
+    return Mark(found["mark"], f"{text[:at]}*{text[at + 1 :]}", found.start(), found.end(), kind)
+
+
+def _pair(found: re.Match[str]) -> Mark:
+    text = found.string
+    rest = f"{text[: found.start('first')]}*{text[found.end('second') :]}"
+    kind: Kind | None = "voltage" if found.start("first") > found.start() and found[0][0] in "uv" else None
+    return Mark(found["first"] + found["second"], rest, found.start(), found.end(), kind)

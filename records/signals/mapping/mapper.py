@@ -1,0 +1,159 @@
+"""From a record's channels to its bays."""
+
+from dataclasses import dataclass, replace
+
+from records.record import Record
+from records.settings.channels import Channels
+from records.settings.model import Settings
+from records.signals.mapping import checks, overrides, ownership
+from records.signals.mapping.circuits import TRIPPED, Circuit, find_circuits
+from records.signals.mapping.picks import Analogs, pick_analogs
+from records.signals.mapping.sets import Label
+from records.signals.mapping.signals import Candidate, find_candidates, make_signals
+from records.signals.mapping.survey import Survey, survey
+from records.signals.mapping.topology import Topology, read_topology
+from records.signals.mapping.waves import Wave, find_waves, look_exchanged, wave_of, with_kind
+from records.signals.roles import Bay, ChannelMap
+
+USUAL_FREQUENCY_HZ = 50.0  # the survey is rough enough to take a 60 Hz record with it
+AFFECTED = 0.25  # of the most affected bay's weight
+_NO_SETTINGS = Settings.model_construct()
+_EXCHANGED = (
+    "The channels named as voltages behave like currents and those named as currents like voltages: "
+    "the CFG does not seem to match the DAT. They were exchanged, and their scale is unknown."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    """What the record alone shows."""
+
+    record: Record
+    labels: tuple[Label, ...]
+    survey: Survey
+    topology: Topology
+    waves: list[Wave]
+    exchanged: bool
+
+
+def map_channels(record: Record, settings: Settings | None = None, bay: str | None = None) -> ChannelMap:
+    """Find the bays and choose one: `bay`, else the settings' choice, else the most affected.
+
+    `bay` is a name, a part of one name, or a bay's number. The settings apply to the chosen bay alone.
+    Raises SettingsError if `bay` or the settings name something that the record does not have.
+    """
+    settings = settings or _NO_SETTINGS
+    layout = _read_layout(record, settings)
+    wanted = bay if bay is not None else settings.channels.bay
+    circuits = _circuits(layout, settings.channels, None if wanted is None else str(wanted))
+    candidates = find_candidates(record, layout.topology)
+    owned, loose = ownership.by_name(circuits, candidates, layout.topology)
+    circuits = _rank(circuits, owned)
+    if wanted is not None:
+        chosen = overrides.choose(record, circuits, str(wanted))
+    elif circuits:
+        chosen = next((circuit for circuit in circuits if circuit.settled), circuits[0])
+    else:
+        overrides.given_signals(record, settings.channels, [])  # a wrong reference is an error here too
+        return ChannelMap(None)
+    analogs = Analogs.of(record, layout.labels, layout.survey, layout.waves, len(circuits))
+    bays, warnings, doubts = [], [], []
+    for circuit in circuits:
+        own = owned[circuit.number] + ownership.share_loose(record, circuit, circuits[0], owned, loose)
+        if circuit is chosen:
+            result, warnings, doubts = _chosen_bay(layout, analogs, circuit, circuits, own, settings)
+            bays.append(result)
+        else:
+            bays.append(_bay(analogs, circuit, circuits[0], own, _NO_SETTINGS)[0])
+    return ChannelMap(bays[circuits.index(chosen)], tuple(bays), tuple(warnings), tuple(doubts))
+
+
+def rescale(channel_map: ChannelMap, record: Record, settings: Settings | None) -> ChannelMap:
+    """The same choice of bay, with the ratios and overrides of settings that were learnt after it was made."""
+    if channel_map.chosen is None or settings is None:
+        return channel_map
+    if not (settings.ct_ratio or settings.vt_ratio or settings.nominal_kv or settings.channels.model_fields_set):
+        return channel_map
+    names_currents = overrides.given_rows(record, settings.channels, overrides.CURRENTS)
+    return map_channels(record, settings, None if names_currents else channel_map.chosen.name)
+
+
+def _read_layout(record: Record, settings: Settings) -> _Layout:
+    labels = tuple(Label(channel.name, channel.unit, channel.phase, channel.circuit) for channel in record.analog)
+    seen = survey(record, settings.frequency_hz or record.frequency_hz or USUAL_FREQUENCY_HZ)
+    waves = find_waves(labels, seen)
+    named = any(getattr(settings.channels, key) for key in overrides.CURRENTS)
+    exchanged = not named and [w.labels.kind for w in waves] == ["current", "voltage"] and look_exchanged(*waves)
+    if exchanged:
+        waves = [with_kind(waves[1], "current"), with_kind(waves[0], "voltage")]
+    return _Layout(record, labels, seen, read_topology(record), waves, exchanged)
+
+
+def _circuits(layout: _Layout, channels: Channels, wanted: str | None) -> list[Circuit]:
+    """The circuits, after the sets that the settings name have replaced those that they overlap."""
+    record, waves = layout.record, layout.waves
+    circuits = find_circuits(record, waves, layout.topology, _NO_SETTINGS)
+    if rows := overrides.given_rows(record, channels, overrides.CURRENTS):
+        usual = max(circuits, key=lambda circuit: circuit.weight, default=None)
+        if wanted is not None and None in rows:
+            usual = overrides.choose(record, circuits, wanted)
+        found = [wave.labels for wave in waves]
+        labels = overrides.given_set(record, rows, overrides.CURRENTS, found, usual.lead.labels if usual else None)
+        given = replace(wave_of(labels, layout.survey), live=True)
+        waves = [given, *(wave for wave in waves if not set(wave.labels.used) & set(labels.used))]
+        circuits = find_circuits(record, waves, layout.topology, _NO_SETTINGS)
+        return [replace(circuit, settled=given in (circuit.currents, circuit.second)) for circuit in circuits]
+    if not circuits and (voltages := overrides.given_voltages(record, channels)):
+        given = wave_of(overrides.given_set(record, *voltages, [], None), layout.survey)
+        return find_circuits(record, [given], layout.topology, _NO_SETTINGS)
+    return circuits
+
+
+def _rank(circuits: list[Circuit], owned: dict[int, list[Candidate]]) -> list[Circuit]:
+    weighed = [
+        replace(circuit, weight=circuit.weight * TRIPPED) if ownership.has_tripped(owned[circuit.number]) else circuit
+        for circuit in circuits
+    ]
+    return sorted(weighed, key=lambda circuit: (-circuit.weight, circuit.name))
+
+
+def _chosen_bay(
+    layout: _Layout,
+    analogs: Analogs,
+    circuit: Circuit,
+    circuits: list[Circuit],
+    own: list[Candidate],
+    settings: Settings,
+) -> tuple[Bay, list[str], list[str]]:
+    record, channels = layout.record, settings.channels
+    found = [wave.labels for wave in layout.waves]
+    if voltages := overrides.given_voltages(record, channels):
+        labels = overrides.given_set(record, *voltages, found, circuit.voltages.labels if circuit.voltages else None)
+        circuit = replace(circuit, voltages=wave_of(labels, layout.survey), unsure_voltages=False)
+    if rows := overrides.given_rows(record, channels, overrides.SECOND_CURRENTS):
+        labels = overrides.given_set(record, rows, overrides.SECOND_CURRENTS, found, None)
+        circuit = replace(circuit, second=wave_of(labels, layout.survey))
+    bay, warnings, doubts = _bay(
+        analogs, circuit, circuits[0], overrides.given_signals(record, channels, own), settings
+    )
+    warnings += checks.warnings(layout.labels, circuit)
+    doubts += checks.doubts(layout.labels, circuit, circuits, layout.topology)
+    if layout.exchanged:
+        return replace(bay, primary=False), [], [_EXCHANGED]
+    return bay, warnings, doubts
+
+
+def _bay(
+    analogs: Analogs, circuit: Circuit, first: Circuit, own: list[Candidate], settings: Settings
+) -> tuple[Bay, list[str], list[str]]:
+    bay, scales = pick_analogs(analogs, circuit, settings)
+    signals, warnings = make_signals(analogs.record, own, circuit.currents)
+    share = circuit.weight / first.weight if first.weight else float(circuit.number == first.number)
+    bay = replace(
+        bay,
+        signals=tuple(sorted(signals, key=lambda signal: signal.index)),
+        disturbance=share,
+        affected=not circuit.auxiliary and (share >= AFFECTED or ownership.has_tripped(own)),
+    )
+    warnings = [warning for scale in scales for warning in scale.warnings] + warnings
+    return bay, warnings, [doubt for scale in scales for doubt in scale.doubts]
