@@ -14,6 +14,8 @@ SHORT_CYCLES = 0.75  # in less, the fit cannot reject an offset in the voltage
 SHORTEST_CYCLES = 0.4
 SHORT_ERROR = 0.04  # of the distance, from ringing and VT transients that a short window lets through
 DISTORTION_ERROR = 0.02  # of the distance; a CT is not perfect between its saturated stretches either
+SOUND_SHARE = 0.3  # so few samples can agree with a wrong line by chance
+SATURATED_ERROR = 0.4
 
 
 @dataclass
@@ -48,9 +50,11 @@ class Budget:
 def charge_window(budget: Budget, end: Terminal, scale_pu: float) -> None:
     """`scale_pu` is how far the distance moves when this end's current is wrong by all of itself."""
     window = end.window
-    if window.crooked:
-        kept = window.usable.mean()
-        budget.add(DISTORTION_ERROR * scale_pu, f"The currents are distorted; {kept:.0%} of the samples were used.")
+    note = f"The currents are distorted: {window.sound_share:.0%} of the samples fit the line."
+    if window.sound_share < SOUND_SHARE:
+        budget.doubt(note, SATURATED_ERROR * scale_pu)
+    elif window.crooked:
+        budget.add(DISTORTION_ERROR * scale_pu, note)
     if window.cycles < SHORTEST_CYCLES:
         budget.doubt(f"Only {window.cycles:.1f} cycles of the fault are usable.", 2 * SHORT_ERROR * scale_pu)
     elif window.cycles < SHORT_CYCLES:

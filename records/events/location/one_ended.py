@@ -6,15 +6,15 @@ import numpy as np
 
 from records.arrays import BoolArray
 from records.events.location.budget import RATIO_ERROR, Budget, charge_series_capacitor, charge_window
+from records.events.location.impedances import Loop, apparent_ohm, loop_of, ohms, resistance_ohm, source_ohm
 from records.events.location.line import modes
 from records.events.location.polarising import Polarising, choose_polarising
-from records.events.location.solve import Loop, Solution, solve, takagi
-from records.events.location.terminal import TYPICAL_K0, Terminal, loop_weights, measure_terminal
-from records.events.model import Fault, Location, Ohms
+from records.events.location.solve import Solution, solve, takagi
+from records.events.location.terminal import Terminal, loop_weights, measure_terminal
+from records.events.model import Fault, Location
 from records.settings.base import Rotation
 from records.settings.model import Settings
 from records.settings.network import Line
-from records.signals.loops import residual_factor
 from records.signals.measurements import Measurements
 from records.signals.sequence import sequence
 
@@ -29,7 +29,6 @@ DRIFT_SHARE = 0.7  # of the change between the early and the late part of the wi
 VOLTAGE_ERROR = 0.001  # of nominal: noise, and what is left of a VT's transient
 UNEARTHED_V2_SHARE = 0.03  # the neutral shifts, yet the line voltages stay as they were
 NOTABLE_PU = 0.02
-MIN_CURRENT_NOISES = 5.0
 
 
 def locate(
@@ -56,35 +55,6 @@ def locate(
     return measured.model_copy(update=_distance(m, end, fault, settings, settings.line, polarising))
 
 
-def apparent_ohm(m: Measurements, end: Terminal, fault: Fault, line: Line | None) -> complex | None:
-    """The faulted loop's impedance; None if it carries no current."""
-    weights = loop_weights(fault)
-    k0 = residual_factor(line.z1.value, line.z0.value) if line and line.z0 and line.z1.value else TYPICAL_K0
-    with_earth = weights + k0 * weights.sum()
-    current, slope = with_earth @ end.i[:, 0], with_earth @ end.slope[:, 0]
-    determinant = (current.conjugate() * slope).imag
-    if abs(current) <= MIN_CURRENT_NOISES * m.noise_a or determinant <= 0:
-        return None
-    voltage = weights @ end.v[:, 0]
-    return complex((voltage.conjugate() * slope).imag, (current.conjugate() * voltage).imag) / float(determinant)
-
-
-def source_ohm(end: Terminal, fault: Fault, rotation: Rotation) -> complex | None:
-    """Behind the relay: −V2/I2, or −ΔV1/ΔI1 for a balanced fault."""
-    if fault.type != "ABC":
-        voltage, current = sequence(end.v, rotation)[2, 0], sequence(end.i, rotation)[2, 0]
-    elif end.before_v is not None and end.before_i is not None and not fault.onto_fault:
-        voltage = sequence(end.v - end.before_v, rotation)[1, 0]
-        current = sequence(end.i - end.before_i, rotation)[1, 0]
-    else:
-        return None
-    return complex(-voltage / current) if current else None
-
-
-def ohms(value: complex | None) -> Ohms | None:
-    return None if value is None else Ohms(r=round(value.real, 4), x=round(value.imag, 4))
-
-
 def _obstacle(
     m: Measurements, end: Terminal, fault: Fault, settings: Settings, rotation: Rotation, apparent: complex | None
 ) -> str | None:
@@ -103,7 +73,7 @@ def _distance(
     m: Measurements, end: Terminal, fault: Fault, settings: Settings, line: Line, polarising: Polarising
 ) -> dict[str, object]:
     budget = Budget()
-    loop = _loop(m, end, fault, line, budget)
+    loop = loop_of(end, fault, *modes(line, m.nominal_hz), _induced_v(m, end, fault, line, budget))
     lever = (loop.drop * polarising.current.conj()).imag
     if not (lever > 0).all() and not (lever < 0).all():
         return {"reliable": False, "notes": ("The fault current is too small or unsteady to give a distance.",)}
@@ -124,32 +94,27 @@ def _distance(
     charge_window(budget, end, abs(d))
     charge_series_capacitor(budget, line)
     _check_place(budget, fault, d)
-    resistance = solution.fault_ohm * (1 if fault.type == "ABC" or loop_weights(fault).sum() else 2)
     return {
         "method": polarising.method,
         "per_unit": round(d, 4),
         "km": None if line.length_km is None else round(d * line.length_km, 2),
         "interval_pu": budget.interval(d),
-        "fault_resistance_ohm": round(max(resistance, 0.0), 2) if d <= 1 and math.isfinite(resistance) else None,
+        "fault_resistance_ohm": resistance_ohm(solution.fault_ohm, fault) if d - budget.margin_pu <= 1 else None,
         "reliable": budget.reliable(d),
         "notes": tuple(budget.notes),
     }
 
 
-def _loop(m: Measurements, end: Terminal, fault: Fault, line: Line, budget: Budget) -> Loop:
-    aerial, earth = modes(line, m.nominal_hz)
-    weights = loop_weights(fault)
-    common = np.full(3, weights.sum() / 3)
-    rest = weights - common
-    earth_drop = earth.drop(common @ end.i, common @ end.slope)
-    if weights.sum() and line.z0m and m.parallel_residual is not None:
-        parallel = m.parallel_residual[end.window.stop - 1] / 3
-        if abs(parallel) > EARTH_BALANCE * abs(common @ end.i[:, 0]):
-            budget.doubt("The parallel circuit carries more earth current than this one: the fault may be on it.")
-        else:
-            earth_drop = earth_drop + line.z0m.value * parallel
-            budget.add(0.0, "Compensated for the parallel circuit's earth current.")
-    return Loop(aerial, earth, rest @ end.v, aerial.drop(rest @ end.i, rest @ end.slope), common @ end.v, earth_drop)
+def _induced_v(m: Measurements, end: Terminal, fault: Fault, line: Line, budget: Budget) -> complex:
+    """What the parallel circuit's earth current adds to the drop along the whole line."""
+    if line.z0m is None or m.parallel_residual is None or not loop_weights(fault).sum():
+        return 0j
+    parallel = complex(m.parallel_residual[end.window.stop - 1])
+    if abs(parallel) > EARTH_BALANCE * abs(end.i[:, 0].sum()):
+        budget.doubt("The parallel circuit carries more earth current than this one: the fault may be on it.")
+        return 0j
+    budget.add(0.0, "Compensated for the parallel circuit's earth current.")
+    return line.z0m.value * parallel / 3
 
 
 def _charge_resistance(

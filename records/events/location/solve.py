@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from records.arrays import ComplexArray, FloatArray
-from records.events.location.line import Distance, Mode
+from records.events.location.impedances import Loop
+from records.events.location.line import Mode
 from records.events.location.polarising import Polarising
 from records.settings.network import System
 
@@ -20,34 +21,6 @@ USUAL_SOURCE_DEG = 84.0  # X/R of about 10
 KNOWN_SPREAD = 0.15  # a stated source is that of one switching state; the spreads shrink to this share
 OPEN_END_OHM = 1e7
 SEARCH_PU = np.sinh(np.linspace(-4.0, 4.0, 33)) / 20  # finest near the first estimate, out to ±1.4 pu
-FARTHEST_PU = 1.5  # the line's capacitance is not extrapolated further
-
-
-@dataclass(frozen=True, eq=False)
-class Loop:
-    """The faulted loop's voltage, and the drop along the whole line, split by how each part travels."""
-
-    aerial: Mode
-    earth: Mode
-    aerial_v: ComplexArray
-    aerial_drop: ComplexArray
-    earth_v: ComplexArray
-    earth_drop: ComplexArray  # with what a parallel line induces
-
-    @property
-    def voltage(self) -> ComplexArray:
-        return self.aerial_v + self.earth_v
-
-    @property
-    def drop(self) -> ComplexArray:
-        return self.aerial_drop + self.earth_drop
-
-    def voltage_at(self, d: Distance) -> ComplexArray:
-        near = np.minimum(np.maximum(d, 0.0), FARTHEST_PU)
-        aerial = self.aerial.voltage_at(near, self.aerial_v[0], self.aerial_drop[0])
-        earth = self.earth.voltage_at(near, self.earth_v[0], self.earth_drop[0])
-        voltage: ComplexArray = aerial + earth - (d - near) * self.drop[0]
-        return voltage
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from records.arrays import BoolArray, ComplexArray, FloatArray
-from records.events.location.window import FEWEST, LONGEST, STENCIL, Window, choose_window, erode, slopes
+from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from records.events.location.saturation import sound_samples
+from records.events.location.window import FEWEST, LONGEST, Window, choose_window, slopes
 from records.events.model import Fault
 from records.signals.loops import LOOPS, faulted_loops
 from records.signals.measurements import PER_CYCLE, Measurements
 
 TYPICAL_K0 = 2 / 3  # of an overhead line with Z0 = 3·Z1
 PART_SHARE = 0.7  # the early and the late part overlap, so that each is long enough to fit
-TRIAL = PER_CYCLE // 4  # a CT is linear for at least this long in each cycle
-BEST_SHARE = 0.35  # of the samples; even deep saturation leaves this many sound
-OUTLIER = 4.0  # times the scatter of the sound samples
-SOUND_SHARE = 0.03  # of the loop's voltage; a sample this close to the line's equation is never left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +44,10 @@ def measure_terminal(m: Measurements, fault: Fault, distorted: BoolArray, longes
     v, i = m.v_samples[:, span], m.i_samples[:, span]
     slope = slopes(m.i_samples, window.start, window.stop) * per_nominal
     if window.crooked:
-        window = replace(window, usable=_obeying_line(v, i, slope, fault, window.usable))
+        weights = loop_weights(fault)
+        with_earth = weights + TYPICAL_K0 * weights.sum()
+        sound = sound_samples(weights @ v, with_earth @ i, with_earth @ slope, window.usable, m.nominal_v)
+        window = replace(window, usable=sound if sound.sum() >= FEWEST else window.usable, sound_share=sound.mean())
     phasors = np.concatenate([v, i, slope]) @ _filters(window)
     before = None if fault.prefault_s is None else m.index(fault.prefault_s)
     return Terminal(
@@ -81,7 +81,7 @@ def _filters(window: Window) -> ComplexArray:
     return filters
 
 
-def _sine_fit(samples: np.ndarray, broken: bool) -> ComplexArray:
+def _sine_fit(samples: IntArray, broken: bool) -> ComplexArray:
     angle = samples * (2 * np.pi / PER_CYCLE)
     basis = [np.cos(angle), -np.sin(angle)]
     # An offset can be told from the sine wave only in most of an unbroken cycle, and its decay in more than one.
@@ -95,30 +95,3 @@ def _sine_fit(samples: np.ndarray, broken: bool) -> ComplexArray:
     fit = np.linalg.solve(tapered @ rows.T, tapered)
     phasor: ComplexArray = (fit[0] + 1j * fit[1]) / np.sqrt(2)
     return phasor
-
-
-def _obeying_line(v: FloatArray, i: FloatArray, slope: FloatArray, fault: Fault, usable: BoolArray) -> BoolArray:
-    """Leave out the samples that no one R and L explain: a saturated CT's current is not the line's.
-
-    Every short stretch proposes an R and an L, and the pair that best fits the soundest samples wins.
-    """
-    if usable.size < 2 * TRIAL:
-        return usable
-    weights = loop_weights(fault)
-    with_earth = weights + TYPICAL_K0 * weights.sum()
-    volts, amps, rise = weights @ v, with_earth @ i, with_earth @ slope
-    products = np.array([amps * amps, amps * rise, rise * rise, amps * volts, rise * volts]) * usable
-    sums = np.cumsum(products, axis=1)
-    aa, ar, rr, av, rv = (sums[:, TRIAL:] - sums[:, :-TRIAL])[:, ::2]
-    determinant = aa * rr - ar * ar
-    posed = determinant > 1e-3 * aa * rr
-    if not posed.any():
-        return usable
-    trials = np.array([av * rr - rv * ar, rv * aa - av * ar])[:, posed] / determinant[posed]
-    misfit = np.abs(volts - trials.T @ np.array([amps, rise]))
-    rank = int(BEST_SHARE * usable.sum())
-    scatter = np.partition(misfit[:, usable], rank, axis=1)[:, rank]
-    best = int(scatter.argmin())
-    allowed = max(OUTLIER * scatter[best], SOUND_SHARE * float(np.abs(volts).max()))
-    sound = usable & erode(np.pad(misfit[best] <= allowed, STENCIL, constant_values=True))
-    return sound if sound.sum() >= FEWEST else usable

@@ -16,7 +16,7 @@ FIRST_SKIP = 3  # the anti-alias filter is still rising
 SETTLING = 3 * PER_CYCLE  # line ringing and a capacitive VT's transient have gone by then
 WANTED = 3 * PER_CYCLE // 2  # enough to part the fundamental from an offset
 STEP_SHARE = 0.04  # a current that moves this much in half a cycle was switched, as when the far end opens
-CROOKED_SHARE = 0.06  # a current further than this from a sine wave with an offset may be saturated
+CROOKED_SHARE = 0.03  # a current further than this from a sine wave with an offset may be saturated
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Window:
     stop: int
     usable: BoolArray
     crooked: bool  # the currents are saturated, clipped or otherwise not sinusoidal
+    sound_share: float = 1.0
 
     @property
     def cycles(self) -> float:
@@ -40,20 +41,15 @@ def choose_window(m: Measurements, fault: Fault, distorted: BoolArray, longest: 
     stop = _before_gap(m, first, min(end - END_MARGIN, first + longest, m.size - STENCIL))
     if stop - first < FEWEST:
         return None
-    flagged = distorted[:, first - STENCIL : stop + STENCIL].any(axis=0)
-    crooked = bool(flagged.any()) or _is_crooked(m.i_samples[:, first : min(stop, first + 2 * PER_CYCLE)])
-    if crooked:
-        usable = erode(~flagged)
-        return Window(first, stop, usable if usable.sum() >= FEWEST else np.ones_like(usable), True)
-    stop = _before_step(m, first, stop)
-    length = stop - first
+    steady = _before_step(m, first, stop)
+    length = steady - first
     start = first + min(max(length - WANTED, length // 5), SETTLING)
-    return Window(start, stop, np.ones(stop - start, dtype=np.bool_), False)
-
-
-def erode(good: BoolArray) -> BoolArray:
-    """True where a derivative takes only good samples; STENCIL shorter at each end."""
-    return np.convolve(~good, np.ones(2 * STENCIL + 1), "valid") == 0
+    if not distorted[:, start - STENCIL : steady + STENCIL].any() and not _is_crooked(m.i_samples[:, start:steady]):
+        return Window(start, steady, np.ones(steady - start, dtype=np.bool_), False)
+    # Saturation moves the phasors as a step would, so here the stretch runs on to the fault's end.
+    flagged = distorted[:, first - STENCIL : stop + STENCIL].any(axis=0)
+    usable = np.convolve(flagged, np.ones(2 * STENCIL + 1), "valid") == 0
+    return Window(first, stop, usable if usable.sum() >= FEWEST else np.ones_like(usable), True)
 
 
 def slopes(samples: FloatArray, start: int, stop: int) -> FloatArray:

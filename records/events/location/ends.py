@@ -1,0 +1,189 @@
+"""Whether two records show one fault from the two ends of one line, and whether it lies between them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray
+from records.events.location.line import Mode, modes
+from records.events.location.terminal import Terminal, measure_terminal
+from records.events.model import Fault
+from records.result import Result
+from records.settings.base import Rotation
+from records.settings.model import Settings
+from records.signals.measurements import PER_CYCLE, Measurements
+from records.signals.sequence import sequence
+
+Kind = Literal["internal", "through", "undecided", "mismatch"]
+
+FREQUENCY_GAP_HZ = 0.25  # one network has one frequency, measured far better than this
+VOLTAGE_RATIO = 1.3  # the ends of a line differ by less, and neighbouring voltage levels by more
+LIVE_SHARE = 0.5  # of nominal voltage
+LOSS_SHARE = 0.2  # of the load: losses, ratio errors and small taps
+LOSS_FAULT_SHARE = 0.02  # of the fault current; CTs and recorders sized for faults measure light load poorly
+INTERNAL_SHARE = 0.6  # differential over restraint is near 1 for a fault between the ends
+THROUGH_SHARE = 0.3  # and near 0 for one outside them
+SHARED_SAMPLES = 4 * PER_CYCLE
+
+
+class Ends(Result):
+    """`mismatch`: the records are not of one event on one line, and `summary` says why."""
+
+    kind: Kind
+    summary: str
+    differential_a: float | None = None
+    restraint_a: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    """One end's positive and negative sequence (rows), each in its own record's time."""
+
+    terminal: Terminal
+    v: ComplexArray
+    i: ComplexArray
+    slope: ComplexArray
+    before: tuple[complex, complex] | None  # V1 and I1; None unless the line was live and undisturbed
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    local: End
+    remote: End
+    line: Mode
+
+    def turn(self) -> complex | None:
+        """The unit phasor that brings the remote record into the local one's time, from the load before the fault."""
+        if self.local.before is None or self.remote.before is None:
+            return None
+        voltage, current = self.local.before
+        ratio = complex(self.line.voltage_at(1.0, voltage, self.line.z_ohm * current)) / self.remote.before[0]
+        return ratio / abs(ratio)
+
+
+def compare_ends(
+    local: Measurements,
+    local_fault: Fault,
+    remote: Measurements,
+    remote_fault: Fault | None,
+    settings: Settings,
+    rotation: Rotation,
+    local_distorted: BoolArray,
+    remote_distorted: BoolArray,
+) -> Ends:
+    """Needs no common clock. Without line data the line is taken to be short."""
+    return pair_ends(local, local_fault, remote, remote_fault, settings, rotation, local_distorted, remote_distorted)[0]
+
+
+def pair_ends(
+    local: Measurements,
+    local_fault: Fault,
+    remote: Measurements,
+    remote_fault: Fault | None,
+    settings: Settings,
+    rotation: Rotation,
+    local_distorted: BoolArray,
+    remote_distorted: BoolArray,
+) -> tuple[Ends, Pair | None]:
+    if remote_fault is None:
+        return _mismatch("it shows no fault"), None
+    if not (local.primary and remote.primary):
+        return Ends(kind="undecided", summary="One end's record has secondary values with no ratios."), None
+    if reason := _different_system(local, local_fault, remote, remote_fault):
+        return _mismatch(reason), None
+    # Once either end opens the other sees another network, so both stop at the same time after inception.
+    shared = min(_steady_samples(local, local_fault), _steady_samples(remote, remote_fault), SHARED_SAMPLES)
+    near = _end(local, local_fault, local_distorted, rotation, shared)
+    far = _end(remote, remote_fault, remote_distorted, rotation, shared)
+    if near is None or far is None:
+        summary = "Comparing the ends needs voltages, currents and a quarter cycle of fault in both records."
+        return Ends(kind="undecided", summary=summary), None
+    pair = Pair(near, far, modes(settings.line, local.nominal_hz)[0] if settings.line else Mode(0j, 0j))
+    if reason := _different_load(pair):
+        return _mismatch(reason), None
+    return _differential(pair, local_fault, remote_fault), pair
+
+
+def _mismatch(reason: str) -> Ends:
+    return Ends(kind="mismatch", summary=f"The remote record is not of this fault on this line: {reason}.")
+
+
+def _steady_samples(m: Measurements, fault: Fault) -> int:
+    return (m.index(fault.stages[0].end_s) if fault.stages else m.size) - m.index(fault.inception_s)
+
+
+def _end(m: Measurements, fault: Fault, distorted: BoolArray, rotation: Rotation, samples: int) -> End | None:
+    terminal = measure_terminal(m, fault, distorted, samples)
+    if terminal is None:
+        return None
+    before = None
+    if terminal.before_v is not None and terminal.before_i is not None and not (fault.onto_fault or fault.during_swing):
+        voltage, current = sequence(terminal.before_v, rotation)[1, 0], sequence(terminal.before_i, rotation)[1, 0]
+        before = (complex(voltage), complex(current)) if abs(voltage) > LIVE_SHARE * m.nominal_v else None
+    v, i, slope = (sequence(phases, rotation)[1:] for phases in (terminal.v, terminal.i, terminal.slope))
+    return End(terminal, v, i, slope, before)
+
+
+def _different_system(local: Measurements, local_fault: Fault, remote: Measurements, remote_fault: Fault) -> str | None:
+    near_hz = local.frequency_hz[local.index(local_fault.prefault_s or 0.0)]
+    far_hz = remote.frequency_hz[remote.index(remote_fault.prefault_s or 0.0)]
+    if local.nominal_hz != remote.nominal_hz or (abs(near_hz - far_hz) > FREQUENCY_GAP_HZ and _calm(local_fault)):
+        return f"its frequency is {far_hz:.2f} Hz against {near_hz:.2f} Hz here"
+    near, far = set(local_fault.type) - {"G"}, set(remote_fault.type) - {"G"}
+    # A weak end may take one phase more or fewer to be faulted, but not other phases.
+    if not (near <= far or far <= near):
+        return f"its fault is {remote_fault.type} and this one {local_fault.type} (or its phases are named otherwise)"
+    return None
+
+
+def _calm(fault: Fault) -> bool:
+    return fault.prefault_s is not None and not (fault.during_swing or fault.onto_fault)
+
+
+def _different_load(pair: Pair) -> str | None:
+    """Real power in at one end comes out at the other, whatever the clocks, the charging and the reactors."""
+    if pair.local.before is None or pair.remote.before is None:
+        return None
+    (near_v, near_i), (far_v, far_i) = pair.local.before, pair.remote.before
+    if not 1 / VOLTAGE_RATIO < abs(near_v / far_v) < VOLTAGE_RATIO:
+        near_kv, far_kv = (abs(voltage) * 3**0.5 / 1e3 for voltage in (near_v, far_v))
+        return f"its voltage before the fault is {far_kv:.1f} kV against {near_kv:.1f} kV here"
+    near_w, far_w = 3 * (near_v * near_i.conjugate()).real, 3 * (far_v * far_i.conjugate()).real
+    fault_a = max(abs(pair.local.i[0, 0] - near_i), abs(pair.remote.i[0, 0] - far_i))
+    allowed_w = 3 * abs(near_v) * (LOSS_SHARE * max(abs(near_i), abs(far_i)) + LOSS_FAULT_SHARE * fault_a)
+    if abs(near_w + far_w) <= allowed_w:
+        return None
+    hint = " (or one end's CTs are reversed, or both records are of one end)" if abs(near_w - far_w) < allowed_w else ""
+    return f"before the fault {near_w / 1e6:.1f} MW entered the line here and {far_w / 1e6:.1f} MW there{hint}"
+
+
+def _differential(pair: Pair, local_fault: Fault, remote_fault: Fault) -> Ends:
+    """A current differential on what the fault added, with this end's current carried to the far bus."""
+    turn = pair.turn()
+    if turn is None or pair.local.before is None or pair.remote.before is None:
+        return _by_direction(local_fault, remote_fault)
+    voltage = pair.local.v[:, 0] - (pair.local.before[0], 0)
+    arriving = pair.line.current_at(1.0, voltage, pair.local.i[:, 0] - (pair.local.before[1], 0))
+    entering = turn * (pair.remote.i[:, 0] - (pair.remote.before[1], 0))
+    differential = float(np.abs(arriving + entering).sum())
+    restraint = float((np.abs(arriving) + np.abs(entering)).sum())
+    kind: Kind = "undecided"
+    finding = "The ends' currents neither add nor cancel"
+    if differential > INTERNAL_SHARE * restraint:
+        kind, finding = "internal", "The fault is on the line"
+    elif differential < THROUGH_SHARE * restraint:
+        kind, finding = "through", "The fault current passes through the line"
+    if kind == "internal" and "reverse" in (local_fault.direction, remote_fault.direction):
+        kind, finding = "undecided", "The ends' currents do not cancel, yet one end sees the fault behind it"
+    summary = f"{finding}: {differential:.0f} A of differential current against {restraint:.0f} A of restraint."
+    return Ends(kind=kind, summary=summary, differential_a=round(differential, 1), restraint_a=round(restraint, 1))
+
+
+def _by_direction(local_fault: Fault, remote_fault: Fault) -> Ends:
+    directions = {local_fault.direction, remote_fault.direction}
+    if directions == {"forward"}:
+        return Ends(kind="internal", summary="The fault is on the line: both ends see it in front of them.")
+    if directions == {"forward", "reverse"}:
+        return Ends(kind="through", summary="The fault current passes through the line: one end sees it behind.")
+    return Ends(kind="undecided", summary="Without steady load before the fault, the ends cannot be compared.")
