@@ -1,0 +1,32 @@
+"""Shapes that several studies' pictures share."""
+
+import numpy as np
+
+from records.arrays import ComplexArray
+from records.elements.distance import Distance
+from records.report.svg.plane import Curve
+from records.report.svg.style import INK, Style, nth_style
+from records.settings.model import Settings
+
+SHADE = 0.1  # light enough for the grid and other shapes to show through
+LINE = Style(INK, width=2)
+
+
+def straight(through: complex, direction: complex, reach: float) -> ComplexArray:
+    """A straight line that runs out of any view of about the size `reach`."""
+    return through + direction / abs(direction) * 20 * reach * np.array([-1, 1])
+
+
+def distance_zones(settings: Settings | None) -> list[Distance]:
+    return [element for element in settings.elements if isinstance(element, Distance)] if settings else []
+
+
+def zone_curves(settings: Settings | None, first_style: int = 1) -> list[Curve]:
+    """Every zone's outlines, in one colour a zone."""
+    if settings is None:
+        return []
+    return [
+        Curve(outline.points, outline.label, nth_style(first_style + n), fit=not outline.cutout)
+        for n, zone in enumerate(distance_zones(settings))
+        for outline in zone.outlines(settings.line)
+    ]

@@ -1,0 +1,1 @@
+"""Records of the network situations, for training and for playing into a test set."""
