@@ -1,9 +1,13 @@
 """What every element shares."""
 
+from abc import abstractmethod
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from records.arrays import FloatArray
+from records.elements.context import Context
+from records.elements.trace import Reading
 from records.settings.base import AnyCase, Number, Table, within
 from records.settings.network import Line
 
@@ -33,3 +37,26 @@ class Element(Table):
 
     def check_against(self, line: Line | None) -> None:
         """Raise ValueError if it leans on line data that the settings lack."""
+
+    @abstractmethod
+    def read(self, context: Context) -> Reading | str:
+        """Its margin to the boundary at every sample, or why this record cannot drive it."""
+
+    def curve_time_s(self, multiples: FloatArray) -> FloatArray | None:
+        """The inverse-time part of its delay at these multiples of pickup; None for definite time."""
+        return None
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.direction == "reverse" else 1.0
+
+
+def missing_input(context: Context, needs_voltage: bool) -> str | None:
+    m = context.m
+    if not m.has_currents:
+        return "the record has no phase currents"
+    if needs_voltage and (m.voltages is None or m.nominal_v <= 0):
+        return "the record has no three-phase voltages"
+    if not m.primary:
+        return "the record is in secondary values with no ratios; give ct_ratio and vt_ratio in the settings"
+    return None

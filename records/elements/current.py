@@ -1,14 +1,38 @@
-"""What the overcurrent elements share."""
+"""What the overcurrent elements share: the pickup, the time curves and the directional release."""
 
 from typing import Annotated, Literal
 
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.elements.base import Element
+from records.elements.context import Context
+from records.elements.geometry import TINY, cosine, turn
+from records.elements.trace import Reading, TorquePlane
 from records.settings.base import AnyCase, Positive
 
 Curve = Literal[
-    "definite", "iec_standard", "iec_very", "iec_extremely", "iec_long", "ieee_moderately", "ieee_very",
-    "ieee_extremely", "us_u1", "us_u2", "us_u3", "us_u4", "us_u5", "iec_short",
+    "definite", "iec_standard", "iec_very", "iec_extremely", "iec_long", "iec_short",
+    "ieee_moderately", "ieee_very", "ieee_extremely", "us_u1", "us_u2", "us_u3", "us_u4", "us_u5",
 ]  # fmt: skip
+
+# A, B and p of t = multiplier·(A/(M^p − 1) + B): IEC 60255-151, IEEE C37.112, and the US curves of SEL relays.
+CURVES = {
+    "iec_standard": (0.14, 0.0, 0.02),
+    "iec_very": (13.5, 0.0, 1.0),
+    "iec_extremely": (80.0, 0.0, 2.0),
+    "iec_long": (120.0, 0.0, 1.0),
+    "iec_short": (0.05, 0.0, 0.04),
+    "ieee_moderately": (0.0515, 0.114, 0.02),
+    "ieee_very": (19.61, 0.491, 2.0),
+    "ieee_extremely": (28.2, 0.1217, 2.0),
+    "us_u1": (0.0104, 0.0226, 0.02),
+    "us_u2": (5.95, 0.18, 2.0),
+    "us_u3": (3.88, 0.0963, 2.0),
+    "us_u4": (5.67, 0.0352, 2.0),
+    "us_u5": (0.00342, 0.00262, 0.02),
+}
+FLAT_MULTIPLE = 30.0  # relays run no faster beyond it
 
 
 class CurrentElement(Element):
@@ -17,3 +41,44 @@ class CurrentElement(Element):
     pickup_a: Positive
     curve: Annotated[Curve, AnyCase] = "definite"
     time_multiplier: Positive = 1.0
+
+    def curve_time_s(self, multiples: FloatArray) -> FloatArray | None:
+        if self.curve == "definite":
+            return None
+        a, b, power = CURVES[self.curve]
+        excess = np.clip(multiples, 1.0, FLAT_MULTIPLE) ** power - 1
+        return self.time_multiplier * (a / (excess + TINY) + b)
+
+    def overcurrent(self, context: Context, rows: tuple[str, ...], currents: ComplexArray) -> Reading:
+        multiples = np.abs(currents) * (1 / self.pickup_a)
+        return Reading(rows, np.where(self._enabled(context), multiples - 1, np.nan), multiples=multiples)
+
+    def released(
+        self,
+        context: Context,
+        rows: tuple[str, ...],
+        currents: ComplexArray,
+        polarising: ComplexArray,
+        lead_deg: float,
+        least_v: float,
+    ) -> Reading:
+        """Each row's overcurrent, released by its own torque, which is greatest when it leads by `lead_deg`."""
+        plain = self.overcurrent(context, rows, currents)
+        volts = np.abs(polarising)
+        referred = currents * polarising.conj() * (1 / (volts + TINY))
+        axis_deg = lead_deg + (180 if self.direction == "reverse" else 0)
+        torque = cosine(referred, turn(axis_deg))
+        margins = np.minimum(plain.margins, torque)
+        unpolarised = volts <= least_v
+        margins[unpolarised] = np.nan
+        dead = np.logical_or.reduce(unpolarised & (plain.margins >= 0)) & ~np.logical_or.reduce(margins >= 0)
+        return Reading(rows, margins, dead, plain.multiples, torque=TorquePlane(torque, referred, axis_deg))
+
+    def _enabled(self, context: Context) -> BoolArray:
+        """`loops` keeps it to faults between phases, or to faults with earth."""
+        enabled = np.full(context.m.size, self.loops != "ground")
+        for span in context.spans if self.loops != "all" else ():
+            for fault_type, start, _ in span.stages:
+                phases = len(fault_type.removesuffix("G"))
+                enabled[start : span.stop] = phases > 1 if self.loops == "phase" else fault_type.endswith("G")
+        return enabled

@@ -1,22 +1,150 @@
-"""The ΔZ family."""
+"""The ΔZ family: distance elements referred to the compensated voltage before the fault."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
-from records.elements.base import Direction
-from records.elements.distance import Distance, ReachAngle
-from records.settings.base import AnyCase, Numeric, Positive, within
+from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.elements.context import LIVE_PU, LOOP_SCALE, Context
+from records.elements.geometry import TINY, Outline, arc
+from records.elements.loops import GROUND, PHASE, Loops
+from records.elements.mho import Circular, mho_circle
+from records.elements.short_window import HALF_CYCLE, drop_across, running_sum
+from records.elements.trace import Reading, VoltagePlane
+from records.settings.base import AnyCase, Numeric, within
+from records.settings.network import Line
+from records.signals.loops import LOOPS
+from records.signals.measurements import PER_CYCLE
+from records.signals.sequence import sequence
+
+LOOK_BACK = 3 * PER_CYCLE  # with no fault to freeze it, the reference is this old: time for a step to settle
+START_PU = 0.1  # the change that starts the element; without one, k = 0.5 would sit on its boundary
+HEALTHY_PU = 0.7  # a lower reference with no fault is a swing's, where the element has not started
+NO_REFERENCE = "it needs the voltage before the fault, and the record starts in the fault or on a dead line"
 
 
-class DeltaZ(Distance):
-    OHMS = ("reach", "ground_reach")
+def voltage_margin(u: Any, u0: Any, k: float) -> Any:
+    """|U' − k·U'0| − |k·U'0| in volts, in a form that holds for k = ∞ too. It operates at 0 or more."""
+    return (np.abs(u) ** 2 * (1 / k) - 2 * (u * np.conj(u0)).real) / (np.abs(u * (1 / k) - u0) + np.abs(u0) + TINY)
 
+
+def forward_circle(source: complex, reach: complex, k: float) -> tuple[complex, float]:
+    """Centre and radius, for k above 0.5, of the circle inside which a forward fault operates it."""
+    centre = -source + (source + reach) * (1 - 1 / k) / (2 - 1 / k)
+    return centre, abs(reach - centre)
+
+
+def reverse_circle(ahead: complex, reach: complex, k: float) -> tuple[complex, float]:
+    """The same for a reverse fault; `ahead` is everything in front of the relay."""
+    return forward_circle(-ahead, reach, k)
+
+
+class DeltaZ(Circular):
     kind: Literal["delta_z"] = "delta_z"
-    direction: Direction = "forward"
-    reach: Positive
-    ground_reach: Positive | None = None
-    angle_deg: ReachAngle
-    k: Annotated[float, Field(allow_inf_nan=True), Numeric, within(0.5, float("inf"), "1 is the classic ΔZ")] = 1.0
+    k: Annotated[float, Field(allow_inf_nan=True), Numeric, within(0.5, math.inf, "1 is the classic ΔZ")] = 1.0
     form: Annotated[Literal["compensated", "memory_mho", "multi_phase"], AnyCase] = "compensated"
     method: Annotated[Literal["phasor", "short_window"], AnyCase] = "phasor"
+
+    @model_validator(mode="after")
+    def _form_suits(self) -> Self:
+        if self.form != "compensated" and self.k not in (1.0, math.inf):
+            raise ValueError(f'form = "{self.form}" is the k = inf member of the family; remove k, or the form')
+        if self.method == "short_window" and (math.isinf(self.effective_k) or self.parallel_compensation):
+            raise ValueError('the short window needs a finite k and no parallel compensation; use method = "phasor"')
+        return self
+
+    @property
+    def effective_k(self) -> float:
+        return self.k if self.form == "compensated" else math.inf
+
+    def shape_margin(self, z: ComplexArray, line: Line | None, ground: bool) -> FloatArray:
+        """It has no steady characteristic; the mho through its reach is the least that it covers in a fault."""
+        reach = self.reach_point(ground)
+        centre, radius = mho_circle(reach, 0.0)
+        return (radius - np.abs(z - centre)) / abs(reach)
+
+    def shape(self, line: Line | None, ground: bool) -> ComplexArray:
+        return arc(self.reach_point(ground) / 2, self.reach_point(ground))
+
+    def compare(self, context: Context, loops: Loops) -> Reading:
+        reach = self.reach_points
+        compensated = context.loop_v - loops.i * reach
+        reference, started = self._reference(context, loops, compensated)
+        margins = np.full(compensated.shape, np.nan)
+        margins[started] = voltage_margin(compensated[started], reference[started], self.effective_k)
+        if self.form == "multi_phase":
+            # arg(U'ab/U'cb) lies in 0° to 180° just when the compensated voltages rotate backwards.
+            _, positive, negative = np.abs(sequence(compensated[PHASE], context.rotation))
+            margins[PHASE] = negative - positive
+        margins /= loops.current_a * np.abs(reach) + TINY
+        sums = self._running_sums(context, reference) if self.method == "short_window" else None
+        unreferenced = context.spans and not any(started[:, span.samples].any() for span in context.spans)
+        return Reading(
+            LOOPS,
+            margins,
+            decided=None if sums is None else self._decided(context, loops, sums, started),
+            blind=NO_REFERENCE if unreferenced and self.form != "multi_phase" else None,
+            voltage_plane=VoltagePlane(compensated, reference, self.effective_k, sums),
+            outlines=lambda: self._characteristic(context, loops, reference, started),
+        )
+
+    def _reference(self, context: Context, loops: Loops, compensated: ComplexArray) -> tuple[ComplexArray, BoolArray]:
+        """U'0, and where the element has started and has one."""
+        source = context.loop_v if self.form == "memory_mho" else compensated
+        then, now = slice(None, -LOOK_BACK), slice(LOOK_BACK, None)
+        reference = np.concatenate([source[:, :LOOK_BACK], source[:, then]], axis=1)
+        quiet = context.settled & ~context.swing_blocked
+        for span in context.spans:
+            quiet[span.samples] = False
+        started = np.zeros(source.shape, dtype=np.bool_)
+        started[:, now] = quiet[then] & loops.carrying[:, then] & (context.loop_v_pu[:, then] > HEALTHY_PU)
+        started &= np.abs(source - reference) > START_PU * context.m.nominal_v * LOOP_SCALE
+        for span in context.spans:
+            frozen = span.frozen(source)
+            started[:, span.samples] = frozen is not None and context.loop_v_pu[:, span.before, None] > LIVE_PU
+            if frozen is not None:
+                reference[:, span.samples] = frozen
+        return reference, started
+
+    def _running_sums(self, context: Context, reference: ComplexArray) -> FloatArray:
+        m, sums = context.m, np.full(reference.shape, np.nan)
+        k0 = self.connection(context.settings.line).k0 or 0j
+        ground, phase = self.reach_point(True), self.reach_point(False)
+        v, i = m.v_samples, m.i_samples
+        for span in context.spans:
+            half = slice(span.start, min(span.start + HALF_CYCLE, span.stop))
+            to_earth = v[:, half] - drop_across(ground, i, half) - drop_across(ground * k0, i.sum(axis=0), half)
+            between = v[:, half] - drop_across(phase, i, half)
+            compensated = np.concatenate([to_earth, between - between[[1, 2, 0]]])
+            sums[:, half] = running_sum(compensated, reference[:, half], self.k, span.start)
+        return sums
+
+    def _decided(
+        self, context: Context, loops: Loops, sums: FloatArray, started: BoolArray
+    ) -> tuple[BoolArray, BoolArray]:
+        """In a fault the sum alone decides, and its decision is sealed in until the fault is cleared."""
+        where, pickup = np.zeros((2, context.m.size), dtype=np.bool_)
+        reached = (sums >= 1) & started & context.selected
+        for span in context.spans:
+            where[span.samples] = True
+            measuring = self.measuring(context, loops)[:, span.start : span.cleared].any(axis=1, keepdims=True)
+            hits = (reached[:, span.start : span.cleared] & measuring).any(axis=0)
+            pickup[span.start : span.cleared] = np.logical_or.accumulate(hits)
+        return where, pickup
+
+    def _characteristic(
+        self, context: Context, loops: Loops, reference: ComplexArray, started: BoolArray
+    ) -> tuple[Outline, ...]:
+        """Its circle for the first fault, about the source that the record shows."""
+        point = self.fault_point(context)
+        if point is None or not (started[point] and loops.carrying[point]):
+            return ()
+        reach = self.reach_point(point[0] < GROUND.stop)
+        source = complex(reference[point] / loops.i[point] - loops.z[point])
+        if self.effective_k > 0.5:
+            points = arc(forward_circle(source, reach, self.effective_k)[0], reach)
+        else:
+            points = reach + 2j * abs(reach) * np.array([-1, 1]) * np.exp(1j * np.angle(source + reach))
+        return (Outline(f"{self.name} for this fault", (LOOPS[point[0]],), points, dynamic=True),)

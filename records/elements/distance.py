@@ -1,16 +1,29 @@
-"""What the distance elements share."""
+"""What the distance elements share: compensation, loop selection, direction and the load cut-out."""
 
-from typing import Annotated, Self
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
-from records.elements.base import Element
+from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.elements.base import Element, Seconds, missing_input
+from records.elements.context import COLLAPSED_PU, Context
 from records.elements.cutout import LoadCutout
+from records.elements.geometry import Outline, turn
+from records.elements.loops import GROUND, GROUND_LOOPS, PHASE, PHASE_LOOPS, Connection, Loops, measure_loops
+from records.elements.trace import Reading
 from records.settings.base import Factor, Number, Positive, within
 from records.settings.network import Line
+from records.signals.loops import LOOPS, residual_factor
 
 ReachAngle = Annotated[Number, within(1, 120, "it is the angle from the R axis, in degrees")]
 SeparateFactor = Annotated[Number, within(-0.33, 20)]
+
+DEAD_PU = 0.01  # the least voltage that a relay takes an angle from
+FORWARD_DEG = 50.0  # midway between the usual directional rays, −15° and 115°
+USUAL_LINE_DEG = 80.0  # weighs KR against KX when the settings have no line; the outcome barely depends on it
 
 
 class Distance(Element):
@@ -21,6 +34,7 @@ class Distance(Element):
     kx: SeparateFactor | None = None
     parallel_compensation: bool = False
     min_current_a: Positive | None = None
+    memory_s: Seconds = 0.1
     load_cutout: LoadCutout | None = None
 
     @model_validator(mode="after")
@@ -34,3 +48,130 @@ class Distance(Element):
     def check_against(self, line: Line | None) -> None:
         if self.parallel_compensation and (line is None or line.z0m is None):
             raise ValueError(f"elements.{self.name}.parallel_compensation: needs the mutual impedance; add line.z0m")
+
+    @abstractmethod
+    def shape_margin(self, z: ComplexArray, line: Line | None, ground: bool) -> FloatArray:
+        """The steady-state characteristic, without the cut-out: + inside, as a share of reach."""
+
+    @abstractmethod
+    def shape(self, line: Line | None, ground: bool) -> ComplexArray:
+        """The same characteristic as a closed polyline."""
+
+    @abstractmethod
+    def compare(self, context: Context, loops: Loops) -> Reading:
+        """The operate test on all six loops, in a new array."""
+
+    def zone_margin(self, z: Any, line: Line | None, ground: bool = False) -> FloatArray:
+        """The steady-state margin of any impedances, as this element measures them: 0 or more is inside."""
+        points = np.atleast_1d(np.asarray(z, dtype=np.complex128))
+        margin = self.shape_margin(points, line, ground)
+        if self.load_cutout:
+            margin = np.minimum(margin, self.load_cutout.clearance(points))
+        return margin.reshape(np.shape(z))
+
+    def reach_along(self, angle_deg: float, line: Line | None, ground: bool = False) -> float:
+        """The farthest ohms at which the characteristic crosses a ray from the origin; 0 if it does not."""
+        points = self.shape(line, ground) * turn(-angle_deg)
+        here, there = points[:-1], points[1:]
+        crossing = (here.imag * there.imag <= 0) & (here.imag != there.imag)
+        here, there = here[crossing], there[crossing]
+        return float((here.real + (there - here).real * here.imag / (here - there).imag).max(initial=0.0))
+
+    def outlines(self, line: Line | None) -> tuple[Outline, ...]:
+        ground, phase = self.shape(line, True), self.shape(line, False)
+        if self.loops != "all":
+            drawn = [Outline(self.name, self.own_loops, ground if self.loops == "ground" else phase)]
+        elif np.array_equal(ground, phase):
+            drawn = [Outline(self.name, LOOPS, phase)]
+        else:
+            drawn = [
+                Outline(f"{self.name} phase", PHASE_LOOPS, phase),
+                Outline(f"{self.name} ground", GROUND_LOOPS, ground),
+            ]
+        if self.load_cutout:
+            extent_ohm = max(float(np.abs(outline.points).max(initial=0.0)) for outline in drawn)
+            wedges = self.load_cutout.wedges(extent_ohm)
+            drawn += [Outline(f"{self.name} load cut-out", self.own_loops, wedge, cutout=True) for wedge in wedges]
+        return tuple(drawn)
+
+    @property
+    def own_loops(self) -> tuple[str, ...]:
+        return {"all": LOOPS, "phase": PHASE_LOOPS, "ground": GROUND_LOOPS}[self.loops]
+
+    def connection(self, line: Line | None) -> Connection:
+        km = line.z0m.value / (3 * line.z1.value) if self.parallel_compensation and line and line.z0m else 0j
+        if self.kr is not None and self.kx is not None:
+            along = turn(line.angle_deg if line else USUAL_LINE_DEG)
+            k0 = complex(self.kr * along.real, self.kx * along.imag) / along
+            return Connection(k0, (self.kr, self.kx), km, min_current_a=self.min_current_a)
+        of_line = residual_factor(line.z1.value, line.z0.value) if line and line.z0 else None
+        return Connection(self.k0.value if self.k0 else of_line, None, km, min_current_a=self.min_current_a)
+
+    def read(self, context: Context) -> Reading | str:
+        if missing := missing_input(context, needs_voltage=True):
+            return missing
+        line = context.settings.line
+        connection = self.connection(line)
+        no_ground = _why_no_ground_loops(context, connection)
+        if no_ground and self.loops == "ground":
+            return no_ground
+        loops = measure_loops(context, replace(connection, k0=None) if no_ground else connection)
+        reading = self.compare(context, loops)
+        measuring = self.measuring(context, loops)
+        margins = reading.margins
+        if self.load_cutout:
+            margins = np.minimum(margins, self.load_cutout.clearance(loops.z))
+        margins[~measuring] = np.nan
+        earth_fault = any(len(stage[0]) == 2 and "G" in stage[0] for span in context.spans for stage in span.stages)
+        return replace(
+            reading,
+            margins=margins,
+            dead=None if reading.dead is None else np.logical_or.reduce(reading.dead & measuring),
+            blind=reading.blind or (no_ground if earth_fault and self.loops == "all" else None),
+            impedance=loops.z,
+            outlines=lambda: self.outlines(line) + reading.outlines(),
+        )
+
+    def measuring(self, context: Context, loops: Loops) -> BoolArray:
+        measuring = loops.carrying & context.selected
+        # One earth fault on an unearthed network is not a short circuit, and its relays do not measure it.
+        if self.loops == "phase" or context.settings.system.earthing in ("isolated", "compensated"):
+            measuring[GROUND] = False
+        if self.loops == "ground":
+            measuring[PHASE] = False
+        return measuring
+
+    def on_all_loops(self, context: Context, loops: Loops) -> FloatArray:
+        line = context.settings.line
+        return np.concatenate([self.shape_margin(loops.z[rows], line, rows is GROUND) for rows in (GROUND, PHASE)])
+
+    def remembered_direction(self, context: Context, loops: Loops) -> tuple[BoolArray, FloatArray, BoolArray]:
+        """Where a loop's voltage has collapsed; there, its directional margin from memory; and where it has none."""
+        collapsed = (context.loop_v_pu < COLLAPSED_PU) & loops.carrying
+        if not collapsed.any():
+            return collapsed, np.empty(0), collapsed
+        polarising, size_pu = context.polarising(self.memory_s)
+        margin = self.sign * (polarising[collapsed] * loops.heading[collapsed].conj() * turn(-FORWARD_DEG)).real
+        dead = collapsed & (size_pu < DEAD_PU)
+        margin[dead[collapsed]] = np.nan
+        return collapsed, margin, dead
+
+    def fault_point(self, context: Context) -> tuple[int, int] | None:
+        """The loop and sample that stand for the first fault in a drawing."""
+        for span in context.spans:
+            _, start, stop = span.stages[0]
+            rows = [row for row in np.flatnonzero(context.selected[:, start]) if LOOPS[row] in self.own_loops]
+            settled = np.flatnonzero(context.settled[start:stop])
+            if rows and settled.size:
+                return int(rows[0]), start + int(settled[min(settled.size - 1, 8)])
+        return None
+
+
+def _why_no_ground_loops(context: Context, connection: Connection) -> str | None:
+    if context.m.voltages == "line":
+        return "its ground loops need phase-to-earth voltages, and the record has line-to-line ones"
+    if connection.k0 is None:
+        return "its ground loops need the residual compensation; give line.z0, or the element's k0"
+    if connection.km and context.m.parallel_residual is None:
+        return "its ground loops need the parallel line's residual current; name it in channels.parallel_residual"
+    return None

@@ -11,6 +11,8 @@ _LONGEST_INLINE = 100  # characters; a longer array gets a line for each item
 def settings_to_dict(settings: Settings) -> dict[str, Any]:
     """Primary values, without the keys that hold their defaults. Safe as strict JSON: k = ∞ is "inf"."""
     data: dict[str, Any] = _plain(settings.model_dump(exclude_defaults=True))
+    if "rotation" in settings.model_fields_set:  # stated, which says more than assumed
+        data["rotation"] = settings.rotation
     if settings.elements:
         data["elements"] = [
             {"name": element.name, "kind": element.kind, **_own(keys), "delay_s": element.delay_s}

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from records.errors import SettingsError
+from records.formats.text import decode_text
 from records.settings.messages import explain_syntax, explain_values, printable
 from records.settings.model import Settings
 
@@ -26,7 +27,7 @@ def load_settings(path: str | PathLike[str]) -> Settings:
         reason = getattr(error, "strerror", None) or error
         raise _refusal("settings_unreadable", source, f"cannot be opened ({reason}); check the path") from error
     _check_size(len(data), source)
-    return parse_settings(data.decode("utf-8-sig", "replace"), source)
+    return parse_settings(decode_text(data).text, source)
 
 
 def parse_settings(text: str, source: str = "settings") -> Settings:

@@ -1,0 +1,70 @@
+"""Plane geometry on complex numbers, shared by the operate tests and the drawn outlines."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from records.arrays import ComplexArray, FloatArray
+
+ARC_STEP_DEG = 3.0  # a chord then strays 0.03% of the radius
+TINY = 1e-30  # keeps 0/0 at 0
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A polyline in the impedance plane, in primary ohms."""
+
+    label: str
+    loops: tuple[str, ...]
+    points: ComplexArray
+    cutout: bool = False  # the element does not operate inside it
+    dynamic: bool = False  # it holds for this fault only: it depends on the source behind the relay
+
+
+@dataclass(frozen=True)
+class Side:
+    """A straight boundary through `point`; `inward` is its unit normal."""
+
+    point: complex
+    inward: complex
+
+    def depth(self, z: ComplexArray) -> FloatArray:
+        offset = (self.point * self.inward.conjugate()).real
+        return z.real * self.inward.real + z.imag * self.inward.imag - offset
+
+    def clip(self, corners: ComplexArray) -> ComplexArray:
+        """The part of a polygon that lies on the inner side."""
+        depths = self.depth(corners)
+        kept = []
+        for here, there, depth, next_depth in zip(
+            corners, np.roll(corners, -1), depths, np.roll(depths, -1), strict=True
+        ):
+            if depth >= 0:
+                kept.append(here)
+            if depth * next_depth < 0:
+                kept.append(here + (there - here) * depth / (depth - next_depth))
+        return np.array(kept, dtype=np.complex128)
+
+
+def turn(angle_deg: float) -> complex:
+    return cmath.rect(1.0, math.radians(angle_deg))
+
+
+def cosine(a: ComplexArray, b: ComplexArray | complex) -> FloatArray:
+    """The cosine of the angle between two phasors; 0 where either is 0."""
+    product = a * np.conj(b)
+    result: FloatArray = product.real / (np.abs(product) + TINY)
+    return result
+
+
+def arc(centre: complex, start: complex, sweep_deg: float = 360.0) -> ComplexArray:
+    """Points from `start` round `centre`, anticlockwise for a positive sweep, both ends included."""
+    angles = np.linspace(0.0, math.radians(sweep_deg), math.ceil(abs(sweep_deg) / ARC_STEP_DEG) + 1)
+    points: ComplexArray = centre + (start - centre) * np.exp(1j * angles)
+    return points
+
+
+def closed(corners: ComplexArray) -> ComplexArray:
+    return np.append(corners, corners[:1])
