@@ -71,7 +71,7 @@ class DeltaZ(Circular):
     def compare(self, context: Context, loops: Loops) -> Reading:
         reach = self.reach_points
         compensated = context.loop_v - loops.i * reach
-        reference, started = self._reference(context, loops, compensated)
+        reference, started = self._reference(context, compensated)
         margins = np.full(compensated.shape, np.nan)
         margins[started] = voltage_margin(compensated[started], reference[started], self.effective_k)
         if self.form == "multi_phase":
@@ -90,7 +90,7 @@ class DeltaZ(Circular):
             outlines=lambda: self._characteristic(context, loops, reference, started),
         )
 
-    def _reference(self, context: Context, loops: Loops, compensated: ComplexArray) -> tuple[ComplexArray, BoolArray]:
+    def _reference(self, context: Context, compensated: ComplexArray) -> tuple[ComplexArray, BoolArray]:
         """U'0, and where the element has started and has one."""
         source = context.loop_v if self.form == "memory_mho" else compensated
         then, now = slice(None, -LOOK_BACK), slice(LOOK_BACK, None)
@@ -99,7 +99,8 @@ class DeltaZ(Circular):
         for span in context.spans:
             quiet[span.samples] = False
         started = np.zeros(source.shape, dtype=np.bool_)
-        started[:, now] = quiet[then] & loops.carrying[:, then] & (context.loop_v_pu[:, then] > HEALTHY_PU)
+        closed = context.carrying(None).all(axis=0)  # an open pole, before or after, switches the element off
+        started[:, now] = quiet[then] & closed[then] & closed[now] & (context.loop_v_pu[:, then] > HEALTHY_PU)
         started &= np.abs(source - reference) > START_PU * context.m.nominal_v * LOOP_SCALE
         for span in context.spans:
             frozen = span.frozen(source)
