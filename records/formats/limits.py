@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from records.errors import RecordError
 
 MIB = 1 << 20
+LIMIT_EXCEEDED = "limit_exceeded"  # the code of the error for any of these
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ DEFAULT_LIMITS = Limits()
 def enforce(found: int, allowed: int, what: str, source: str) -> None:
     if found > allowed:
         raise RecordError(
-            "limit_exceeded",
+            LIMIT_EXCEEDED,
             f"{source}: {found:,} {what} is over the limit of {allowed:,}. Split or export less, or raise the limit.",
             source,
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from records.errors import RecordError
 from records.formats.bundle import Bundle, enforce_size, find_bundles
 from records.formats.comtrade.cff import split_cff
-from records.formats.comtrade.decode import decode_record
+from records.formats.comtrade.decode import decode_record, holds_all_samples
 from records.formats.comtrade.log import Log
 from records.formats.limits import DEFAULT_LIMITS, Limits
 from records.formats.pairing import SIDE_KINDS, base_name, kind_of, pair_paths, split_name
@@ -39,30 +39,45 @@ def read(path: str | os.PathLike[str], limits: Limits = DEFAULT_LIMITS) -> Recor
 
 def read_bundle(bundle: Bundle, limits: Limits = DEFAULT_LIMITS) -> Record:
     log = Log(bundle.source)
-    for name, data in bundle.files.items():
-        enforce_size(name, len(data), bundle.source, limits)
-    main, files = _record_files(bundle, log)
+    main, files = _parts(bundle, log, limits)
     stem = split_name(main)[0]
-    if kind_of(main) == "cff":
-        sections = split_cff(bundle.files[main], log)
-        for kind, data in sections.items():
-            enforce_size(f"{stem}.{kind}", len(data), bundle.source, limits)
-            files[kind] = (f"{stem}.{kind}", data)
     side_files = tuple(SideFile(kind, files[kind][0], _text(*files[kind], log)) for kind in SIDE_KINDS if kind in files)
     for file in side_files:
         if file.kind in ("rio", "xrio") and split_name(file.name)[0].casefold() != stem.casefold():
             log.warn(f"{file.name} was taken as this relay's settings, being the only such file beside the record.")
+    if kind_of(main) == "cfg" and main[-3:].isupper() != files["dat"][0][-3:].isupper():
+        log.warn("The CFG's and the DAT's extensions differ in case.")
+    if any(files[kind][1].endswith(b"\x1a\x1a") for kind in ("cfg", "dat")):
+        log.warn("The end-of-file padding (0x1A) was ignored.")
     record = decode_record(_text("The CFG", files["cfg"][1], log), files["dat"][1], log, limits)
     return replace(record, side_files=side_files, warnings=log.warnings())
 
 
-def _record_files(bundle: Bundle, log: Log) -> tuple[str, dict[str, tuple[str, bytes]]]:
-    """The name of the CFG or CFF, and each file's name and content by its kind."""
+def is_complete(bundle: Bundle, limits: Limits = DEFAULT_LIMITS) -> bool:
+    """False while the samples are fewer than the CFG says, as during a copy. Decodes none; True if unreadable."""
+    log = Log(bundle.source)
+    try:
+        _, files = _parts(bundle, log, limits)
+        return holds_all_samples(decode_text(files["cfg"][1]).text, files["dat"][1], log, limits)
+    except RecordError as error:
+        return not error.code.startswith("missing_")
+
+
+def _parts(bundle: Bundle, log: Log, limits: Limits) -> tuple[str, dict[str, tuple[str, bytes]]]:
+    """The name of the CFG or CFF, and the name and content of each file or CFF section by its kind."""
+    for name, data in bundle.files.items():
+        enforce_size(name, len(data), bundle.source, limits)
     files = {kind_of(name): (base_name(name), data) for name, data in bundle.files.items()}
-    if "cff" in files or ("cfg" in files and "dat" in files):
-        return next(name for name in bundle.files if kind_of(name) == ("cff" if "cff" in files else "cfg")), files
-    for pairing in pair_paths(bundle.files):
-        raise pairing.error(bundle.source)
+    if "cff" in files:
+        main, content = files["cff"]
+        for kind, data in split_cff(content, log).items():
+            files[kind] = (f"{split_name(main)[0]}.{kind}", data)
+            enforce_size(files[kind][0], len(data), bundle.source, limits)
+        return main, files
+    if "cfg" in files and "dat" in files:
+        return files["cfg"][0], files
+    if pairings := pair_paths(bundle.files):
+        raise pairings[0].error(bundle.source)
     raise log.error("no_record", "there is no CFG or CFF among its files.")
 
 
@@ -71,4 +86,6 @@ def _text(name: str, data: bytes, log: Log) -> str:
     # Settings are decoded the same way, but their own reader speaks for them.
     if (warning := decoded.warning(name)) and kind_of(name) != "toml":
         log.warn(warning)
+    elif decoded.encoding.startswith(("utf-16", "utf-32")):
+        log.warn(f"{name} is in {decoded.encoding[:6].upper()}, not UTF-8.")
     return decoded.text

@@ -12,6 +12,7 @@ _SEPARATOR = re.compile(
 _STANDARD = re.compile(rb"--- file type: \w+(?: \w+(?: ?: ?\d+)?)? ---", re.IGNORECASE)
 _BYTE_COUNT = re.compile(rb":\s*(\d{1,12})")
 _MOST_SECTIONS = 16
+_TRAILING_BYTES = 1 << 18  # the standard puts the samples last, so only this much of their end is searched
 
 
 def split_cff(data: bytes, log: Log) -> dict[str, bytes]:
@@ -52,8 +53,8 @@ def _section(data: bytes, match: re.Match[bytes], has_cfg: bool, log: Log) -> tu
     if is_dat and count and b"ASCII" not in detail and b"BASE64" not in detail:
         # The count only says where to look for the next section: some writers get it wrong.
         following = _SEPARATOR.search(data, min(start + int(count[1]), len(data)))
-    elif is_dat and has_cfg and b"file type" not in data[-(1 << 16) :][max(start - len(data), -(1 << 16)) :].lower():
-        following = None  # as the standard has it, the samples come last
+    elif is_dat and has_cfg and len(data) - start > _TRAILING_BYTES:
+        following = _SEPARATOR.search(data, len(data) - _TRAILING_BYTES)
     else:
         following = _SEPARATOR.search(data, start)
     content = data[start : max(_line_start(data, following), start) if following else len(data)]

@@ -8,6 +8,7 @@ from records.formats.comtrade.log import Log
 
 _FIRST_NUMBER = 5  # after index, name, phase, circuit and unit
 _NUMBERS_1991, _NUMBERS_1999 = 5, 7  # multiplier, offset, skew, minimum, maximum; then primary and secondary
+_MOST_FIELDS = 30  # with a decimal comma in every number and several commas in the names
 _DEFAULTS = (("offset", 0.0), ("skew", 0.0), ("minimum", 0.0), ("maximum", 0.0), ("primary", 1.0), ("secondary", 1.0))
 _SIDES = {"P": "P", "PRIMARY": "P", "S": "S", "SECONDARY": "S", "Р": "P"}  # the last is Cyrillic
 _PHASE = re.compile(r"[ABCNRSTYGEАВС0-3]{0,2}|L[123](?:L?[123NE])?", re.IGNORECASE)
@@ -26,12 +27,13 @@ def looks_analog(line: Line) -> bool:
 
 def repair_analog(line: Line, index: int, has_ratios: bool, log: Log) -> str:
     fields = line.filled()
+    if len(fields) > _MOST_FIELDS:
+        raise line.error(log, f"has {len(fields)} fields, where an analog channel has 13. Correct it.")
     side = _SIDES.get(fields[-1].upper(), "") if len(fields) > _FIRST_NUMBER + 1 else ""
-    if side:
+    if side or _ends_in_odd_flag(fields, has_ratios):
         fields.pop()
-    elif len(fields) == _FIRST_NUMBER + _NUMBERS_1999 + 1 and _is_word(fields[-1]):
-        log.warn("the primary/secondary flag is neither P nor S and was ignored.", line.number)
-        fields.pop()
+    if has_ratios and not side:
+        log.warn("no P or S says whether the values are primary or secondary.", line.number)
     wanted = _NUMBERS_1999 if has_ratios or side else _NUMBERS_1991
     first = _first_number(fields, wanted)
     if first != _FIRST_NUMBER:
@@ -42,6 +44,14 @@ def repair_analog(line: Line, index: int, has_ratios: bool, log: Log) -> str:
     values = _analog_numbers(numbers, wanted, line, log)
     texts = (*_name_phase_circuit(fields[1 : first - 1]), fields[first - 1])
     return ",".join((str(index), *(text.replace(",", COMMA) for text in texts), *map(repr, values), side))
+
+
+def _ends_in_odd_flag(fields: list[str], has_ratios: bool) -> bool:
+    """A line of the full length with something other than P or S at its end."""
+    if len(fields) != _FIRST_NUMBER + _NUMBERS_1999 + 1 or _is_word(fields[_FIRST_NUMBER]):
+        return False
+    split_multiplier = fields[_FIRST_NUMBER] in ("0", "-0") and fields[_FIRST_NUMBER + 1] != "0"
+    return _is_word(fields[-1]) or (has_ratios and fields[-1] in ("0", "1") and not split_multiplier)
 
 
 def _is_word(field: str) -> bool:
@@ -57,7 +67,7 @@ def _first_number(fields: list[str], wanted: int) -> int:
         return next((at for at in range(_FIRST_NUMBER, aligned) if _starts_numbers(fields, at)), aligned)
     if aligned > _FIRST_NUMBER and _is_word(fields[aligned - 1]):
         return aligned
-    if 3 <= aligned < _FIRST_NUMBER and _starts_numbers(fields, aligned) and _is_word(fields[aligned - 1]):
+    if 3 <= aligned < _FIRST_NUMBER and None not in map(number, fields[aligned:]) and _is_word(fields[aligned - 1]):
         return aligned
     return _FIRST_NUMBER
 

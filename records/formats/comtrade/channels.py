@@ -18,7 +18,6 @@ _LARGEST_VALUE = 1e30  # FLOAT32 writers mark a gap with the type's extreme, abo
 _SIDES: dict[str, Literal["primary", "secondary"]] = {"P": "primary", "S": "secondary"}
 _STEP_ALLOWANCE = 2.0  # a wave runs into the end of its range no faster than this many times its other steps
 _NO_EDGES = np.zeros(0, dtype=np.int64)
-_BITS_SET = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
 
 
 def analog_channels(header: Header, table: Table, log: Log) -> tuple[AnalogChannel, ...]:
@@ -110,17 +109,17 @@ def _is_measured(raw: NDArray[Any], marked: NDArray[np.bool_], marker: int, limi
 
 def status_channels(header: Header, table: Table, log: Log, limits: Limits) -> tuple[StatusChannel, ...]:
     words, rows, samples = table.status_words, table.status_rows[1:], table.samples
-    flips = words[1:] ^ words[:-1]
-    enforce(int(_BITS_SET[flips].sum(dtype=np.int64)), limits.status_changes, "status changes", log.source)
+    flips = np.ascontiguousarray((words[1:] ^ words[:-1]).T)
+    enforce(int(np.bitwise_count(flips).sum(dtype=np.int64)), limits.status_changes, "status changes", log.source)
     initial = np.unpackbits(words[0], bitorder="little").astype(bool).tolist()
-    moves = np.unpackbits(np.bitwise_or.reduce(flips, axis=0), bitorder="little").tolist()
+    moves = np.unpackbits(np.bitwise_or.reduce(flips, axis=1), bitorder="little").tolist()
     return tuple(
         StatusChannel(
             bit + 1,
             line.name,
             samples,
             initial[bit],
-            rows[flips[:, bit >> 3] & (1 << (bit & 7)) != 0] if moves[bit] else _NO_EDGES,
+            rows.compress(flips[bit >> 3] & (1 << (bit & 7)) != 0) if moves[bit] else _NO_EDGES,
             line.ph,
             line.ccbm,
             bool(line.y),

@@ -1,19 +1,22 @@
 """ASCII data that is off the standard: other separators, headings, wrapped or cut lines, blank fields."""
 
 import codecs
+import io
 import math
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from records.arrays import FloatArray
+from records.formats.comtrade.integers import parse_integers
 from records.formats.comtrade.log import Log, quote
 from records.formats.text import wide_encoding
 
 _END_PADDING = b"\x1a\x00 \t\r\n"
-_ROW = re.compile(rb'^[ \t"]*[+-]?\d[\d.]*[ "]*[,;\t| ][ \t",;|]*[-+\d.]', re.MULTILINE)
-_HEADING_BYTES = 1 << 16
+_ROW = re.compile(rb'^[ \t"]*+[+-]?\d[\d.]*+[ \t",;|]++[-+\d.]', re.MULTILINE)
+_HEADING_BYTES = _TAIL_BYTES = 1 << 17  # more than the longest line
 _SNIFFED_BYTES = 512
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
@@ -22,16 +25,16 @@ def as_text(data: bytes) -> bytes | None:
     """The DAT in single bytes if it is text. Binary rows hold zero bytes from the first sample number on."""
     if encoding := wide_encoding(data):
         head = data[:_SNIFFED_BYTES].decode(encoding, "replace").encode()
-        if not _CONTROL.search(head) and b"\n" in head.replace(b"\r", b"\n") + b"\n" * bool(_ROW.search(head)):
+        if not _CONTROL.search(head.rstrip(b"\x00")) and _ROW.search(head.removeprefix(codecs.BOM_UTF8)):
             data = data.decode(encoding, "replace").encode()
     head = data[:_SNIFFED_BYTES].rstrip(b"\x00\x1a")
     return None if _CONTROL.search(head) or len(head) < min(len(data), 4) else data.removeprefix(codecs.BOM_UTF8)
 
 
-def tidy_text(data: bytes, analog: int, status: int, claimed: int, log: Log) -> tuple[bytes, int]:
-    """Whole comma-separated rows, and the number in the file of the first one's line."""
-    text = data.rstrip(_END_PADDING)
-    ends_in_newline = b"\n" in data[len(text) :]
+def tidy_text(text: bytes, analog: int, status: int, claimed: int, log: Log) -> tuple[bytes, int]:
+    """Whole comma-separated rows, and the number in the file of the first one's line. Clean text is not copied."""
+    if b"\x1a" in text[-_TAIL_BYTES:] or text.endswith(b"\0") or not text[-5:].strip():
+        text = text.rstrip(_END_PADDING) + b"\n" * (not text.endswith(b"\0"))
     if b"\n" not in text[:_HEADING_BYTES] or b"\r\r\n" in text[:_HEADING_BYTES]:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     first = _ROW.search(text, 0, _HEADING_BYTES)
@@ -42,17 +45,19 @@ def tidy_text(data: bytes, analog: int, status: int, claimed: int, log: Log) -> 
     if heading.strip(b" \t\r\n,;"):
         log.warn("Text above the DAT's first sample was ignored.")
     text = _unwrap(_with_commas(text, log), 2 + analog + status, log)
-    whole, _, last = text.rpartition(b"\n")
-    # Where the copy broke off, even the last number may have lost digits.
-    broke_off = not ends_in_newline and not status and text.count(b"\n") + 1 < claimed
-    if whole and (last.count(b",") < 1 + analog + status or (status and _lacks_last(last, whole)) or broke_off):
+    return _without_cut_line(text, analog, status, claimed, log), heading.count(b"\n") + 1
+
+
+def _without_cut_line(text: bytes, analog: int, status: int, claimed: int, log: Log) -> bytes:
+    tail = text[-_TAIL_BYTES:]
+    above, _, last = tail.rstrip().rpartition(b"\n")
+    lacks_state = status and last.endswith(b",") and not above.rstrip().endswith(b",")
+    # Where a copy broke off, even the last number may have lost digits.
+    broke_off = not status and not tail.endswith(b"\n") and text.count(b"\n") + 1 < claimed
+    if above and (last.count(b",") < 1 + analog + status or lacks_state or broke_off):
         log.warn("The DAT's last line is incomplete and was left out.")
-        text = whole
-    return text, heading.count(b"\n") + 1
-
-
-def _lacks_last(last: bytes, whole: bytes) -> bool:
-    return last.endswith(b",") and not whole[-8:].rstrip().endswith(b",")
+        return text[: len(text) - len(tail) + len(above) + 1]
+    return text
 
 
 def _first_line(text: bytes) -> bytes:
@@ -63,7 +68,7 @@ def _first_line(text: bytes) -> bytes:
 def _with_commas(text: bytes, log: Log) -> bytes:
     line = _first_line(text).strip()
     for separator in (b";", b"|", b"\t"):
-        if separator in line and not re.search(rb",\s*\t|\t\s*,", line):
+        if line.count(separator) > 1 and not re.search(rb", *+\t|\t *+,", line):
             log.warn(f"The DAT separates fields with {separator.decode()!r}, not commas.")
             return text.replace(b",", b".").replace(separator, b",")
     if b"," not in line:
@@ -92,7 +97,7 @@ def _unwrap(text: bytes, fields: int, log: Log) -> bytes:
     if len(numbers) < 3 or np.any(np.diff(numbers) != 1):
         return text
     log.warn("The DAT breaks its rows over several lines; they were joined.")
-    return b"\n".join(rows) + b"\n" * bool(rows) + b",".join(pending) if pending else b"\n".join(rows)
+    return b"\n".join([*rows, b",".join(pending)])
 
 
 def parse_untidy(
@@ -102,7 +107,7 @@ def parse_untidy(
     fields = 2 + analog + status
     rows = []
     for line_number, line in enumerate(lines, first_line):
-        row = line.translate(None, b'"\x1a\x00').replace("−".encode(), b"-").strip()
+        row = line.translate(None, b'"\x1a\x00').replace(b"\r", b" ").replace("−".encode(), b"-").strip()
         if not row.strip(b", \t"):
             continue
         surplus = row.count(b",") + 1 - fields
@@ -120,14 +125,29 @@ def parse_untidy(
     return values[:, : 2 + analog].copy(), _states(values[:, 2 + analog :], log)
 
 
+def parse_numbers(rows: list[bytes]) -> NDArray[Any] | None:
+    """Rows of equal length that hold only numbers and blanks, which become NaN."""
+    if not rows[0].strip():
+        return None
+    text = b"\n".join([*rows, b""])
+    if (integers := parse_integers(text, len(rows))) is not None:
+        return integers
+    try:
+        return np.loadtxt(io.BytesIO(text), np.int32, None, ",", ndmin=2, encoding="latin-1")
+    except (ValueError, OverflowError):
+        text = text.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
+    try:
+        return np.loadtxt(io.BytesIO(text), np.float64, None, ",", ndmin=2, encoding="latin-1")
+    except ValueError:
+        return None
+
+
 def _parse_rows(rows: list[bytes], log: Log) -> FloatArray:
     if not rows:
         return np.empty(0)
-    filled = [(row + b"nan" * row.endswith(b",")).replace(b",,", b",nan,").replace(b",,", b",nan,") for row in rows]
-    try:
-        return np.loadtxt(filled, np.float64, None, ",", encoding="latin-1")
-    except ValueError:
-        cells = b",".join(rows).split(b",")
+    if (plain := parse_numbers(rows)) is not None:
+        return plain.astype(np.float64, copy=False)
+    cells = b",".join(rows).split(b",")
     values = np.array([_number(cell) for cell in cells])
     if any(cells[position].strip() for position in np.flatnonzero(np.isnan(values))):
         log.warn("Some DAT fields are not numbers and were taken as missing.")

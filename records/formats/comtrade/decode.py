@@ -2,7 +2,7 @@
 
 from records.formats.comtrade.channels import analog_channels, status_channels
 from records.formats.comtrade.dat_ascii import read_ascii
-from records.formats.comtrade.dat_binary import read_binary
+from records.formats.comtrade.dat_binary import VALUE_TYPES, read_binary, row_type
 from records.formats.comtrade.dat_untidy import as_text
 from records.formats.comtrade.header import Header, read_header
 from records.formats.comtrade.log import Log
@@ -35,6 +35,15 @@ def decode_record(cfg: str, dat: bytes, log: Log, limits: Limits) -> Record:
         start=header.clock.start,
         trigger_s=_trigger_s(header, float(time_s[-1]), log),
     )
+
+
+def holds_all_samples(cfg: str, dat: bytes, log: Log, limits: Limits) -> bool:
+    header = read_header(cfg, log, limits)
+    if (text := as_text(dat)) is not None:
+        return text.count(b"\n" if b"\n" in text else b"\r") + (not text.endswith((b"\n", b"\r"))) >= header.samples
+    file_type = header.file_type if header.file_type in VALUE_TYPES else "BINARY"
+    layout = row_type(file_type, len(header.analog), len(header.status), bare=header.bare_rows)
+    return len(dat) >= header.samples * layout.itemsize
 
 
 def _read_table(dat: bytes, header: Header, log: Log) -> Table:

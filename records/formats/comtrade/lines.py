@@ -8,10 +8,9 @@ from typing import NamedTuple
 from records.errors import RecordError
 from records.formats.comtrade.log import Log, quote
 
-_COUNTS = re.compile(
-    r'[\s"]*(?:\d{1,9}[AD]?)?[ "]*([,;\t|])[\s"]*\d{1,9} ?[AD][ "]*(?:[,;\t|][\s"]*\d{0,9} ?[AD]?)?[\s",;|]*$', re.I
-)
-_BARE_COUNTS = re.compile(r"\s*\d{1,9}\s*(,)\s*\d{1,9}\s*,\s*\d{1,9}[\s,]*$")
+# Matched with spaces and quotation marks taken out.
+_COUNTS = re.compile(r"(?:\d{1,9}[AD]?)?([,;\t|])\t?\d{1,9}[AD](?:\1\t?\d{1,9}[AD]?)?[,;\t|]*$", re.IGNORECASE)
+_BARE_COUNTS = re.compile(r"\d{1,9}(,)\d{1,9},\d{1,9},*$")
 _COUNTS_WITHIN_LINES = 6  # a title or a "sep=" line may come first
 _LONGEST_LINE = 4096  # the standard's longest line is under 600 characters
 _STRAY = re.compile("[\x00\x1a\ufeff]")
@@ -45,7 +44,7 @@ def split_lines(text: str, most_lines: int, log: Log) -> tuple[Line, Line, list[
     if separator != ",":
         log.warn(f"The CFG separates fields with {separator!r}, not commas.")
     split = _split_quoted if '"' in text else str.split
-    lines = [Line(number, [field.strip() for field in split(row, separator)]) for number, row in rows]
+    lines = [Line(number, list(map(str.strip, split(row, separator)))) for number, row in rows]
     before = [line for line in lines[:position] if any(line.fields)]
     if len(before) > 1:
         log.warn("text above the station line was ignored.", before[0].number)
@@ -54,10 +53,12 @@ def split_lines(text: str, most_lines: int, log: Log) -> tuple[Line, Line, list[
 
 
 def _find_counts(rows: list[tuple[int, str]], log: Log) -> tuple[int, str]:
-    for pattern in (_COUNTS, _BARE_COUNTS):
-        for position, (_, row) in enumerate(rows[:_COUNTS_WITHIN_LINES]):
-            if (pattern is _COUNTS or position == 1) and len(row) <= _LONGEST_LINE and (match := pattern.match(row)):
-                return position, match[1]
+    bare = [re.sub(r'[ "\xa0]', "", row[:_LONGEST_LINE]).strip() for _, row in rows[:_COUNTS_WITHIN_LINES]]
+    for position, row in enumerate(bare):
+        if match := _COUNTS.match(row):
+            return position, match[1]
+    if len(bare) > 1 and _BARE_COUNTS.match(bare[1]):
+        return 1, ","
     if not rows:
         raise log.error("not_comtrade", "the CFG is empty. Copy or export the record again.")
     raise log.error(
