@@ -9,13 +9,14 @@ from records.settings.network import Line
 NINE_IN_TEN = 1.645  # standard deviations
 RATIO_ERROR = 0.015  # of CT, VT and line data together; 2.5% nine times in ten
 FLOOR_PU = 0.002  # sag, and where the transformers stand
+UNEVEN_PU = 0.01  # at mid-line: transposition and changes of tower even out only over the whole length
 WIDEST_PU = 0.25  # an interval that reaches further than this either way places nothing
 SHORT_CYCLES = 0.75  # in less, the fit cannot reject an offset in the voltage
 SHORTEST_CYCLES = 0.4
 SHORT_ERROR = 0.04  # of the distance, from ringing and VT transients that a short window lets through
 DISTORTION_ERROR = 0.02  # of the distance; a CT is not perfect between its saturated stretches either
 SOUND_SHARE = 0.3  # so few samples can agree with a wrong line by chance
-SATURATED_ERROR = 0.4
+SATURATED_ERROR = 0.4  # of the distance, when they may have
 
 
 @dataclass
@@ -61,7 +62,9 @@ def charge_window(budget: Budget, end: Terminal, scale_pu: float) -> None:
         budget.add(SHORT_ERROR * scale_pu, f"Only {window.cycles:.1f} cycles of the fault are usable.")
 
 
-def charge_series_capacitor(budget: Budget, line: Line) -> None:
+def charge_line(budget: Budget, line: Line, per_unit: float) -> None:
+    """Where the line is not the uniform one that the settings describe."""
+    budget.add(UNEVEN_PU * math.sqrt(max(4 * per_unit * (1 - per_unit), 0.0)))
     if line.series_compensated:
         budget.doubt(
             "The line is series compensated: the capacitor and its varistor change the impedance seen, so "

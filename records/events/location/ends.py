@@ -1,29 +1,28 @@
 """Whether two records show one fault from the two ends of one line, and whether it lies between them."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from records.arrays import BoolArray, ComplexArray
+from records.arrays import BoolArray
 from records.events.location.line import Mode, modes
-from records.events.location.terminal import Terminal, measure_terminal
+from records.events.location.pair import Pair, measure_end, meet
 from records.events.model import Fault
 from records.result import Result
 from records.settings.base import Rotation
 from records.settings.model import Settings
 from records.signals.measurements import PER_CYCLE, Measurements
-from records.signals.sequence import sequence
 
 Kind = Literal["internal", "through", "undecided", "mismatch"]
 
 FREQUENCY_GAP_HZ = 0.25  # one network has one frequency, measured far better than this
 VOLTAGE_RATIO = 1.3  # the ends of a line differ by less, and neighbouring voltage levels by more
-LIVE_SHARE = 0.5  # of nominal voltage
 LOSS_SHARE = 0.2  # of the load: losses, ratio errors and small taps
 LOSS_FAULT_SHARE = 0.02  # of the fault current; CTs and recorders sized for faults measure light load poorly
 INTERNAL_SHARE = 0.6  # differential over restraint is near 1 for a fault between the ends
 THROUGH_SHARE = 0.3  # and near 0 for one outside them
+SAME_SHARE = 0.001  # the two ends of a line are never this alike
+HOPELESS_MISFIT = 12.0  # standard errors; far more than ratio and line errors explain
 SHARED_SAMPLES = 4 * PER_CYCLE
 
 
@@ -34,32 +33,6 @@ class Ends(Result):
     summary: str
     differential_a: float | None = None
     restraint_a: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class End:
-    """One end's positive and negative sequence (rows), each in its own record's time."""
-
-    terminal: Terminal
-    v: ComplexArray
-    i: ComplexArray
-    slope: ComplexArray
-    before: tuple[complex, complex] | None  # V1 and I1; None unless the line was live and undisturbed
-
-
-@dataclass(frozen=True, eq=False)
-class Pair:
-    local: End
-    remote: End
-    line: Mode
-
-    def turn(self) -> complex | None:
-        """The unit phasor that brings the remote record into the local one's time, from the load before the fault."""
-        if self.local.before is None or self.remote.before is None:
-            return None
-        voltage, current = self.local.before
-        ratio = complex(self.line.voltage_at(1.0, voltage, self.line.z_ohm * current)) / self.remote.before[0]
-        return ratio / abs(ratio)
 
 
 def compare_ends(
@@ -94,15 +67,18 @@ def pair_ends(
         return _mismatch(reason), None
     # Once either end opens the other sees another network, so both stop at the same time after inception.
     shared = min(_steady_samples(local, local_fault), _steady_samples(remote, remote_fault), SHARED_SAMPLES)
-    near = _end(local, local_fault, local_distorted, rotation, shared)
-    far = _end(remote, remote_fault, remote_distorted, rotation, shared)
+    near = measure_end(local, local_fault, local_distorted, rotation, shared)
+    far = measure_end(remote, remote_fault, remote_distorted, rotation, shared)
     if near is None or far is None:
         summary = "Comparing the ends needs voltages, currents and a quarter cycle of fault in both records."
         return Ends(kind="undecided", summary=summary), None
     pair = Pair(near, far, modes(settings.line, local.nominal_hz)[0] if settings.line else Mode(0j, 0j))
-    if reason := _different_load(pair):
+    if reason := _same_end(pair) or _different_load(pair):
         return _mismatch(reason), None
-    return _differential(pair, local_fault, remote_fault), pair
+    ends = _differential(pair, local_fault, remote_fault)
+    if ends.kind == "internal" and _irreconcilable(pair, settings, local.nominal_v):
+        return _mismatch("the two give the same voltage at no point of it (or the line data or a ratio is wrong)"), None
+    return ends, pair
 
 
 def _mismatch(reason: str) -> Ends:
@@ -111,18 +87,6 @@ def _mismatch(reason: str) -> Ends:
 
 def _steady_samples(m: Measurements, fault: Fault) -> int:
     return (m.index(fault.stages[0].end_s) if fault.stages else m.size) - m.index(fault.inception_s)
-
-
-def _end(m: Measurements, fault: Fault, distorted: BoolArray, rotation: Rotation, samples: int) -> End | None:
-    terminal = measure_terminal(m, fault, distorted, samples)
-    if terminal is None:
-        return None
-    before = None
-    if terminal.before_v is not None and terminal.before_i is not None and not (fault.onto_fault or fault.during_swing):
-        voltage, current = sequence(terminal.before_v, rotation)[1, 0], sequence(terminal.before_i, rotation)[1, 0]
-        before = (complex(voltage), complex(current)) if abs(voltage) > LIVE_SHARE * m.nominal_v else None
-    v, i, slope = (sequence(phases, rotation)[1:] for phases in (terminal.v, terminal.i, terminal.slope))
-    return End(terminal, v, i, slope, before)
 
 
 def _different_system(local: Measurements, local_fault: Fault, remote: Measurements, remote_fault: Fault) -> str | None:
@@ -139,6 +103,21 @@ def _different_system(local: Measurements, local_fault: Fault, remote: Measureme
 
 def _calm(fault: Fault) -> bool:
     return fault.prefault_s is not None and not (fault.during_swing or fault.onto_fault)
+
+
+def _same_end(pair: Pair) -> str | None:
+    near, far = (np.abs([end.v[:, 0], end.i[:, 0]]) for end in (pair.local, pair.remote))
+    alike = np.abs(near - far).max(axis=1) < SAME_SHARE * near.max(axis=1)
+    return "it holds this end's own voltages and currents" if alike.all() else None
+
+
+def _irreconcilable(pair: Pair, settings: Settings, nominal_v: float) -> bool:
+    """Only where the line's model and both ends' currents can be trusted."""
+    if settings.line is None or settings.line.series_compensated:
+        return False
+    if pair.local.terminal.window.crooked or pair.remote.terminal.window.crooked:
+        return False
+    return meet(pair, nominal_v).misfit > HOPELESS_MISFIT
 
 
 def _different_load(pair: Pair) -> str | None:

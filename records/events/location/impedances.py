@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from records.arrays import ComplexArray
+from records.events.location.budget import SOUND_SHARE
 from records.events.location.line import Distance, Mode
-from records.events.location.terminal import TYPICAL_K0, Terminal, loop_weights
+from records.events.location.polarising import sequence_weights
+from records.events.location.terminal import TYPICAL_K0, Terminal, loop_weights, series_ohm
 from records.events.model import Fault, Ohms
 from records.settings.base import Rotation
 from records.settings.network import Line
 from records.signals.loops import residual_factor
 from records.signals.measurements import Measurements
-from records.signals.sequence import sequence
 
 FARTHEST_PU = 1.5  # the line's capacitance is not extrapolated further
 MIN_CURRENT_NOISES = 5.0
@@ -62,24 +63,20 @@ def apparent_ohm(m: Measurements, end: Terminal, fault: Fault, line: Line | None
     weights = loop_weights(fault)
     k0 = residual_factor(line.z1.value, line.z0.value) if line and line.z0 and line.z1.value else TYPICAL_K0
     with_earth = weights + k0 * weights.sum()
-    current, slope = with_earth @ end.i[:, 0], with_earth @ end.slope[:, 0]
-    determinant = (current.conjugate() * slope).imag
-    if abs(current) <= MIN_CURRENT_NOISES * m.noise_a or determinant <= 0:
+    current = with_earth @ end.i[:, 0]
+    if abs(current) <= MIN_CURRENT_NOISES * m.noise_a:
         return None
-    voltage = weights @ end.v[:, 0]
-    return complex((voltage.conjugate() * slope).imag, (current.conjugate() * voltage).imag) / float(determinant)
+    return series_ohm((weights @ end.v)[0], current, with_earth @ end.slope[:, 0])
 
 
 def source_ohm(end: Terminal, fault: Fault, rotation: Rotation) -> complex | None:
     """Behind the relay: −V2/I2, or −ΔV1/ΔI1 for a balanced fault."""
-    if fault.type != "ABC":
-        voltage, current = sequence(end.v, rotation)[2, 0], sequence(end.i, rotation)[2, 0]
-    elif end.before_v is not None and end.before_i is not None and not fault.onto_fault:
-        voltage = sequence(end.v - end.before_v, rotation)[1, 0]
-        current = sequence(end.i - end.before_i, rotation)[1, 0]
-    else:
+    _, positive, negative = sequence_weights(0, rotation)
+    if end.window.sound_share < SOUND_SHARE:
         return None
-    return complex(-voltage / current) if current else None
+    if fault.type != "ABC":
+        return end.through(negative)[1]
+    return None if end.before_i is None or fault.onto_fault else end.through(positive, change=True)[1]
 
 
 def ohms(value: complex | None) -> Ohms | None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from records.arrays import BoolArray
-from records.events.location.budget import RATIO_ERROR, Budget, charge_series_capacitor, charge_window
+from records.events.location.budget import RATIO_ERROR, Budget, charge_line, charge_window
 from records.events.location.impedances import Loop, apparent_ohm, loop_of, ohms, resistance_ohm, source_ohm
 from records.events.location.line import modes
 from records.events.location.polarising import Polarising, choose_polarising
@@ -19,7 +19,7 @@ from records.signals.measurements import Measurements
 from records.signals.sequence import sequence
 
 Z0_ERROR = 0.05  # soil and earth wires make Z0 the least certain line constant
-ASSUMED_Z0_ERROR = 0.2
+ASSUMED_Z0_ERROR = 0.2  # covers the usual range of overhead lines
 PARALLEL_SHARE = 0.5  # the other circuit's earth current lies between −1 and +1 times this one's
 EARTH_BALANCE = 1.35  # more earth current than this in the other circuit puts the fault on it, as relays judge
 ANGLE_ERROR_DEG = 0.6  # of CT and VT, and from paths between the two buses that the method leaves out
@@ -28,7 +28,9 @@ CONVERTER_ERROR_DEG = 25.0  # when a converter's controls set its angle
 DRIFT_SHARE = 0.7  # of the change between the early and the late part of the window
 VOLTAGE_ERROR = 0.001  # of nominal: noise, and what is left of a VT's transient
 UNEARTHED_V2_SHARE = 0.03  # the neutral shifts, yet the line voltages stay as they were
-NOTABLE_PU = 0.02
+CAPACITIVE_SHARE = 0.05  # of the line's reactance; less is the noise on a very strong source
+CAPACITIVE_ERROR = 0.1  # of the distance; such networks ring below the system frequency
+NOTABLE_PU = 0.02  # an error worth a note
 
 
 def locate(
@@ -92,7 +94,8 @@ def _distance(
     _charge_resistance(budget, fault, polarising, solution, float(abs(loop.voltage_at(d))) * pu_per_v)
     _charge_earth_path(budget, m, loop, line, abs(d) * float(abs(loop.earth_drop[0])) * pu_per_v)
     charge_window(budget, end, abs(d))
-    charge_series_capacitor(budget, line)
+    charge_line(budget, line, d)
+    _charge_capacitive_source(budget, polarising, line, d)
     _check_place(budget, fault, d)
     return {
         "method": polarising.method,
@@ -121,7 +124,7 @@ def _charge_resistance(
     budget: Budget, fault: Fault, polarising: Polarising, solution: Solution, pu_per_radian: float
 ) -> None:
     """The voltage across the fault turns any error in its current's angle into distance."""
-    if polarising.voltage is None or fault.onto_fault:
+    if polarising.source_ohm is None or fault.onto_fault:
         angle_deg, why = LOADED_ERROR_DEG, "load that cannot be told from the fault current"
     elif not polarising.inductive:
         angle_deg, why = CONVERTER_ERROR_DEG, "a source that is not inductive, such as a converter or a load"
@@ -143,6 +146,13 @@ def _charge_earth_path(budget: Budget, m: Measurements, loop: Loop, line: Line, 
     if line.z0m and m.parallel_residual is None:
         note = "The parallel circuit's earth current is not recorded, so its coupling is not compensated."
         budget.add(PARALLEL_SHARE * abs(line.z0m.value / loop.earth.z_ohm) * earth_pu, note)
+
+
+def _charge_capacitive_source(budget: Budget, polarising: Polarising, line: Line, per_unit: float) -> None:
+    source = polarising.source_ohm
+    if source is not None and source.imag < -CAPACITIVE_SHARE * line.z1.x and not line.series_compensated:
+        note = "The source behind the relay looks capacitive: a series capacitor or a converter may be near."
+        budget.add(CAPACITIVE_ERROR * abs(per_unit), note)
 
 
 def _check_place(budget: Budget, fault: Fault, per_unit: float) -> None:

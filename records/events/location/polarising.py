@@ -18,18 +18,12 @@ WEAK_SHARE = 0.25  # a sequence current this far under its partner is being held
 
 @dataclass(frozen=True, eq=False)
 class Polarising:
-    """`current` is the local share of the loop's fault current, and `voltage` is what it drops in the source."""
+    """`current` is the local share of the loop's fault current."""
 
     method: str
     current: ComplexArray
-    voltage: ComplexArray | None  # None: the current carries load, so it says nothing of the source
+    source_ohm: complex | None  # None: the current carries load, so it says nothing of the source
     zero_sequence: bool = False
-
-    @property
-    def source_ohm(self) -> complex | None:
-        if self.voltage is None or self.current[0] == 0:
-            return None
-        return complex(-self.voltage[0] / self.current[0])
 
     @property
     def inductive(self) -> bool:
@@ -41,10 +35,10 @@ class Polarising:
 def choose_polarising(end: Terminal, fault: Fault, rotation: Rotation) -> Polarising:
     """Negative sequence where there is one: it carries no load and its network is the most uniform."""
     weights = loop_weights(fault)
-    if fault.type in ("AG", "BG", "CG"):
+    if weights.sum():
         return _to_earth(end, int(weights.argmax()), rotation)
-    if end.before_v is not None and end.before_i is not None and not (fault.during_swing or fault.onto_fault):
-        change = Polarising("takagi", weights @ (end.i - end.before_i), weights @ (end.v - end.before_v))
+    if end.before_i is not None and not (fault.during_swing or fault.onto_fault):
+        change = Polarising("takagi", *end.through(weights, change=True))
         if len(fault.type) == 3 or not change.inductive:
             return change
     if fault.type == "ABC" or fault.onto_fault:
@@ -52,23 +46,23 @@ def choose_polarising(end: Terminal, fault: Fault, rotation: Rotation) -> Polari
     return _between_phases(end, fault, rotation)
 
 
+def sequence_weights(phase: int, rotation: Rotation) -> ComplexArray:
+    """Rows zero, positive and negative, referred to one phase."""
+    return sequence(np.eye(3, dtype=np.complex128)[[phase, (phase + 1) % 3, (phase + 2) % 3]], rotation)
+
+
 def _to_earth(end: Terminal, phase: int, rotation: Rotation) -> Polarising:
-    v0, _, v2 = 3 * sequence(np.roll(end.v, -phase, axis=0), rotation)
-    i0, _, i2 = 3 * sequence(np.roll(end.i, -phase, axis=0), rotation)
-    negative = Polarising("takagi_negative_sequence", i2, v2)
-    zero = Polarising("takagi_zero_sequence", i0, v0, zero_sequence=True)
-    if abs(i2[0]) < WEAK_SHARE * abs(i0[0]) or (zero.inductive and not negative.inductive):
-        return zero
-    return negative
+    weights = 3 * sequence_weights(phase, rotation)
+    negative = Polarising("takagi_negative_sequence", *end.through(weights[2]))
+    zero = Polarising("takagi_zero_sequence", *end.through(weights[0]), zero_sequence=True)
+    weak = abs(negative.current[0]) < WEAK_SHARE * abs(zero.current[0])
+    return zero if weak or (zero.inductive and not negative.inductive) else negative
 
 
 def _between_phases(end: Terminal, fault: Fault, rotation: Rotation) -> Polarising:
     """The sound phase puts nothing into the fault, so there I1 = −I2 − I0."""
-    weights = loop_weights(fault)
-    sound = int(np.abs(weights).argmin())
-    _, _, v2 = sequence(np.roll(end.v, -sound, axis=0), rotation)
-    i0, _, i2 = sequence(np.roll(end.i, -sound, axis=0), rotation)
+    zero, _, negative = sequence_weights(int(np.abs(loop_weights(fault)).argmin()), rotation)
     turn = math.sqrt(3) * (1j if rotation == "ABC" else -1j)
     if fault.type.endswith("G"):
-        return Polarising("takagi_negative_sequence", turn * (2 * i2 + i0), None)
-    return Polarising("takagi_negative_sequence", turn * 2 * i2, turn * 2 * v2)
+        return Polarising("takagi_negative_sequence", turn * (2 * negative + zero) @ end.i, None)
+    return Polarising("takagi_negative_sequence", *end.through(turn * 2 * negative))

@@ -59,7 +59,7 @@ def _fault_currents(loop: Loop, polarising: Polarising, system: System, d: Float
     """Rows are far ends, columns distances: the local share plus what the far source sends to the same point."""
     mode = loop.earth if polarising.zero_sequence else loop.aerial
     source, current = _local_source(polarising, system, mode), polarising.current[0]
-    if polarising.voltage is None and system.radial:
+    if polarising.source_ohm is None and system.radial:
         return np.full((1, d.size), current)
     voltage = -source * current
     far = mode.seen_through(1 - d, _far_sources(source, mode, system, polarising.zero_sequence)[:, None])

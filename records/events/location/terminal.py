@@ -31,6 +31,14 @@ class Terminal:
     window: Window
     window_s: tuple[float, float]
 
+    def through(self, weights: ComplexArray | FloatArray, change: bool = False) -> tuple[ComplexArray, complex | None]:
+        """A weighted sum of the phase currents, or its change since before the fault, and the source it flows from."""
+        v, i, slope = self.v, self.i, self.slope
+        if change and self.before_v is not None and self.before_i is not None:
+            v, i, slope = v - self.before_v, i - self.before_i, slope - 1j * self.before_i
+        current = weights @ i
+        return current, series_ohm(-(weights @ v)[0], current[0], (weights @ slope)[0])
+
 
 def measure_terminal(m: Measurements, fault: Fault, distorted: BoolArray, longest: int = LONGEST) -> Terminal | None:
     """None without both voltages and currents, or if the fault is too short to measure."""
@@ -69,6 +77,14 @@ def loop_weights(fault: Fault) -> FloatArray:
     if index >= 3:
         weights[(index + 1) % 3] = -1.0
     return weights
+
+
+def series_ohm(voltage: complex, current: complex, slope: complex) -> complex | None:
+    """R + jX from V = R·I + X·slope, which holds with any offset; None if the current is too small to solve it."""
+    determinant = float((current.conjugate() * slope).imag)
+    if determinant <= 0:
+        return None
+    return complex((voltage.conjugate() * slope).imag, (current.conjugate() * voltage).imag) / determinant
 
 
 def _filters(window: Window) -> ComplexArray:

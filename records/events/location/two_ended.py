@@ -1,35 +1,20 @@
 """The distance at which both ends' records give the same voltage. Needs no common clock, and no Z0."""
 
-from dataclasses import dataclass
-
-import numpy as np
-
-from records.arrays import BoolArray, ComplexArray, FloatArray
-from records.events.location.budget import Budget, charge_series_capacitor, charge_window
-from records.events.location.ends import Pair, pair_ends
+from records.arrays import BoolArray
+from records.events.location.budget import Budget, charge_line, charge_window
+from records.events.location.ends import pair_ends
 from records.events.location.impedances import apparent_ohm, loop_of, ohms, resistance_ohm, source_ohm
 from records.events.location.line import Mode, modes
+from records.events.location.pair import Meeting, Pair, meet
 from records.events.location.terminal import loop_weights
 from records.events.model import Fault, Location
 from records.settings.base import Rotation
 from records.settings.model import Settings
 from records.signals.measurements import Measurements
 
-SEARCH_PU = np.linspace(-0.25, 1.25, 151)
-GAIN_ERROR = 0.01  # of each measured voltage and each drop along the line
-FLOOR_SHARE = 0.0005  # of nominal voltage: noise, and the standing unbalance of an untransposed line
-TURN_ERROR = 0.02  # radians that two records' frames may drift apart between the load and the fault
-WORST_MISFIT = 6.0  # standard errors
-OFF_LINE_PU = 0.05
-
-
-@dataclass(frozen=True)
-class _Meeting:
-    per_unit: float
-    error_pu: float
-    drift_pu: float  # between the early and the late part of the windows
-    misfit: float  # in standard errors
-    turn: complex
+WORST_MISFIT = 6.0  # standard errors; real instrument transformers are often worse than their class
+OFF_LINE_PU = 0.05  # the currents have put the fault between the ends
+REACTIVE_SHARE = 0.2  # of the line and the fault together; an error in Z0 explains less
 
 
 def locate_two_ended(
@@ -51,16 +36,19 @@ def locate_two_ended(
     )
     if pair is None or ends.kind != "internal":
         return None
-    meeting = _meet(pair, FLOOR_SHARE * local.nominal_v)
+    meeting = meet(pair, local.nominal_v)
     d, near = meeting.per_unit, pair.local.terminal
     budget = Budget()
     budget.add(meeting.error_pu * max(1.0, meeting.misfit))
     budget.add(meeting.drift_pu)
     for end in (pair.local, pair.remote):
         charge_window(budget, end.terminal, abs(d * (1 - d)))
-    charge_series_capacitor(budget, line)
+    charge_line(budget, line, d)
     if meeting.misfit > WORST_MISFIT or not -OFF_LINE_PU < d < 1 + OFF_LINE_PU:
         budget.doubt("The two ends agree on no point of the line: check the line data, the ratios and the records.")
+    fault_ohm = _fault_impedance(pair, meeting, local_fault, modes(line, local.nominal_hz)[1])
+    if abs(fault_ohm.imag) > REACTIVE_SHARE * abs(line.z1.value + fault_ohm.real):
+        budget.doubt("The fault is no resistance at that point: check the line data and the records.")
     return Location(
         per_unit=round(d, 4),
         km=None if line.length_km is None else round(d * line.length_km, 2),
@@ -68,7 +56,7 @@ def locate_two_ended(
         method="two_ended",
         window_s=near.window_s,
         apparent_ohm=ohms(apparent_ohm(local, near, local_fault, line)),
-        fault_resistance_ohm=_fault_resistance(pair, meeting, local_fault, modes(line, local.nominal_hz)[1]),
+        fault_resistance_ohm=resistance_ohm(fault_ohm.real, local_fault),
         source_ohm=ohms(source_ohm(near, local_fault, rotation)),
         two_ended=True,
         reliable=budget.reliable(d),
@@ -76,48 +64,7 @@ def locate_two_ended(
     )
 
 
-def _profiles(pair: Pair, d: FloatArray) -> tuple[ComplexArray, ComplexArray]:
-    """The voltage along the line as each end sees it; axes are sequence, window and distance."""
-    near, far = (
-        pair.line.voltage_at(length, end.v[..., None], pair.line.drop(end.i, end.slope)[..., None])
-        for end, length in ((pair.local, d), (pair.remote, 1 - d))
-    )
-    return near, far
-
-
-def _meet(pair: Pair, floor_v: float) -> _Meeting:
-    """Least squares over the distance, with the unknown angle between the clocks solved for in closed form.
-
-    Each sequence counts by its own accuracy, so the small negative sequence of a resistive fault is not swamped.
-    """
-    sizes = [np.abs(part[:, 0]) for end in (pair.local, pair.remote) for part in (end.v, pair.line.z_ohm * end.i / 2)]
-    weights = 1 / (floor_v**2 + GAIN_ERROR**2 * np.sum(np.square(sizes), axis=0))[:, None, None]
-    loaded = pair.turn()
-    prior = 0j if loaded is None else loaded / TURN_ERROR**2
-
-    def misfits(d: FloatArray) -> tuple[FloatArray, ComplexArray]:
-        near, far = _profiles(pair, d)
-        agreement = (weights * near * far.conj()).sum(axis=0) + prior
-        power = (weights * (np.abs(near) ** 2 + np.abs(far) ** 2)).sum(axis=0) + 2 * abs(prior)
-        return power - 2 * np.abs(agreement), agreement
-
-    squares, _ = misfits(SEARCH_PU)
-    at = np.clip(squares.argmin(axis=1), 1, SEARCH_PU.size - 2)
-    low, middle, high = (squares[np.arange(at.size), at + shift] for shift in (-1, 0, 1))
-    step = SEARCH_PU[1] - SEARCH_PU[0]
-    bend = np.maximum(low - 2 * middle + high, 2 * step**2)  # no flatter than an error of the whole line
-    d = SEARCH_PU[at] + step * np.clip((low - high) / (2 * bend), -1, 1)
-    least, agreement = misfits(d[:1])
-    return _Meeting(
-        per_unit=float(d[0]),
-        error_pu=float(step * np.sqrt(2 / bend[0])),
-        drift_pu=float(abs(d[2] - d[1])),
-        misfit=float(np.sqrt(max(least[0, 0], 0.0))),
-        turn=complex(np.exp(1j * np.angle(agreement[0, 0]))),
-    )
-
-
-def _fault_resistance(pair: Pair, meeting: _Meeting, fault: Fault, earth: Mode) -> float | None:
+def _fault_impedance(pair: Pair, meeting: Meeting, fault: Fault, earth: Mode) -> complex:
     """The voltage at the fault over the two ends' currents together."""
     near, far, d = pair.local.terminal, pair.remote.terminal, meeting.per_unit
     voltage = loop_of(near, fault, pair.line, earth).voltage_at(d)
@@ -128,4 +75,4 @@ def _fault_resistance(pair: Pair, meeting: _Meeting, fault: Fault, earth: Mode) 
     here = pair.line.current_at(d, aerial @ near.v[:, 0], aerial @ near.i[:, 0])
     there = pair.line.current_at(1 - d, aerial @ far.v[:, 0], aerial @ far.i[:, 0])
     current = scale * (here + meeting.turn * there)
-    return resistance_ohm(float((voltage / current).real), fault) if current else None
+    return complex(voltage / current) if current else complex("nan")

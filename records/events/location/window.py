@@ -16,7 +16,8 @@ FIRST_SKIP = 3  # the anti-alias filter is still rising
 SETTLING = 3 * PER_CYCLE  # line ringing and a capacitive VT's transient have gone by then
 WANTED = 3 * PER_CYCLE // 2  # enough to part the fundamental from an offset
 STEP_SHARE = 0.04  # a current that moves this much in half a cycle was switched, as when the far end opens
-CROOKED_SHARE = 0.03  # a current further than this from a sine wave with an offset may be saturated
+SMOOTHING = PER_CYCLE // 6  # passes the 2nd and 3rd harmonics, and little from the 5th up
+CROOKED_SHARE = 0.02  # a current further than this from a sine wave with an offset may be saturated
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ def choose_window(m: Measurements, fault: Fault, distorted: BoolArray, longest: 
     steady = _before_step(m, first, stop)
     length = steady - first
     start = first + min(max(length - WANTED, length // 5), SETTLING)
-    if not distorted[:, start - STENCIL : steady + STENCIL].any() and not _is_crooked(m.i_samples[:, start:steady]):
+    if not distorted[:, start - STENCIL : steady + STENCIL].any() and not _is_crooked(m, start, steady):
         return Window(start, steady, np.ones(steady - start, dtype=np.bool_), False)
     # Saturation moves the phasors as a step would, so here the stretch runs on to the fault's end.
     flagged = distorted[:, first - STENCIL : stop + STENCIL].any(axis=0)
@@ -78,12 +79,17 @@ def _before_step(m: Measurements, first: int, stop: int) -> int:
     return first + WINDOW + int(steps[0]) + half // 2 if steps.size else stop
 
 
-def _is_crooked(currents: FloatArray) -> bool:
-    size = currents.shape[1]
+def _is_crooked(m: Measurements, start: int, stop: int) -> bool:
+    """A CT's distortion is of low order and not in the voltage; the line's own ringing is neither."""
+    size = stop - start
     if size < PER_CYCLE // 2:
         return False
     turns = np.arange(size) / PER_CYCLE
     basis = np.array([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns), np.ones(size), turns, turns**2])
-    weights = np.linalg.solve(basis @ basis.T, basis @ currents.T)
-    rest = currents - weights.T @ basis
-    return bool((rest**2).mean(axis=1).max() > CROOKED_SHARE**2 * (weights[:2] ** 2).sum(axis=0).max() / 2)
+    samples = np.concatenate([m.v_samples[:, start:stop], m.i_samples[:, start:stop]])
+    weights = np.linalg.solve(basis @ basis.T, basis @ samples.T)
+    sums = np.cumsum(samples - weights.T @ basis, axis=1)
+    rest = (sums[:, SMOOTHING:] - sums[:, :-SMOOTHING]) / SMOOTHING
+    rest_v, rest_i = (rest**2).mean(axis=1).reshape(2, 3).max(axis=1)
+    sine_v, sine_i = (weights[:2] ** 2).sum(axis=0).reshape(2, 3).max(axis=1) / 2
+    return bool(rest_i > CROOKED_SHARE**2 * sine_i and rest_i * max(sine_v, m.nominal_v**2) > rest_v * sine_i)
