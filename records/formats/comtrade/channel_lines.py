@@ -132,14 +132,14 @@ def _analog_numbers(fields: list[str], wanted: int, line: Line, log: Log) -> lis
 
 
 def repair_status(line: Line, index: int, log: Log) -> str:
-    fields = line.fields
+    fields = line.fields if line.fields[-1] else line.filled()
     if len(fields) == 5 and fields[4] in ("0", "1"):
         _, name, phase, circuit, normal = fields
     elif len(fields) == 3 and fields[2] in ("0", "1"):
         name, phase, circuit, normal = fields[1], "", "", fields[2]
     else:
         log.warn("a status line has too many, too few or blank fields; they were realigned.", line.number)
-        texts = line.filled()[1:]
+        texts = fields[1:]
         state = number(texts[-1]) if len(texts) > 1 else None
         normal = "1" if state == 1 else "0"
         if state in (0, 1):

@@ -102,9 +102,13 @@ def _is_measured(raw: NDArray[Any], marked: NDArray[np.bool_], marker: int, limi
     borders = marked[1:] != marked[:-1]
     steps = np.nan_to_num(np.abs(np.diff(raw.astype(np.float32))), copy=False)
     in_range = limits is not None and limits[0] <= marker <= limits[1]
-    if not borders.any() or (not in_range and np.count_nonzero(borders) <= 2):
+    crossings = int(np.count_nonzero(borders))
+    if not crossings:
         return False
-    return bool(steps[borders].max() <= _STEP_ALLOWANCE * steps[~borders].max(initial=0))
+    approach = steps[borders].max()
+    # Outside the stated range it takes flat tops, again and again, each reached from its own half of the wave.
+    clips = crossings > 2 and np.count_nonzero(marked) >= crossings and approach < abs(marker)
+    return bool((in_range or clips) and approach <= _STEP_ALLOWANCE * steps[~borders].max(initial=0))
 
 
 def status_channels(header: Header, table: Table, log: Log, limits: Limits) -> tuple[StatusChannel, ...]:

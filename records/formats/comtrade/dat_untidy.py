@@ -15,7 +15,7 @@ from records.formats.comtrade.log import Log, quote
 from records.formats.text import wide_encoding
 
 _END_PADDING = b"\x1a\x00 \t\r\n"
-_ROW = re.compile(rb'^[ \t"]*+[+-]?\d[\d.]*+[ \t",;|]++[-+\d.]', re.MULTILINE)
+_ROW = re.compile(rb'^[ \t"]*+[+-]?\d[\d.eE+]*+[ \t",;|]++[-+\d.]', re.MULTILINE)
 _HEADING_BYTES = _TAIL_BYTES = 1 << 17  # more than the longest line
 _SNIFFED_BYTES = 512
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
