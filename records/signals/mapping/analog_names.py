@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from records.signals.mapping.text import NAME_CACHE, fold, latin
+from records.signals.mapping.text import NAME_CACHE, compiled, fold, latin
 from records.signals.mapping.units import Kind
 
 # In the order A, B, C. "abv" is Brazilian, "жзк" the Russian colours, "048" the Spanish clock hours.
 ALPHABETS = ("abc", "ryb", "rwb", "rst", "uvw", "abv", "жзk", "123", "048")
 
+COLOURS = "red|yellow|white|blue"
+
 _PHASE = "[abcrywstuvжзk]"
 _START = "(?<![a-zа-я])"
 _END = "(?![a-zа-я])"
-_EARTH = "(?:[-_]?[nge0])?"
+_EARTH = r"(?:[-_]?[nge0](?!\d))?"
 _QUANTITY = "(?P<quantity>[iuv])[ _.:(-]{0,2}"
 _PHASE_WORD = r"(?:phase|phs?|fase|faza|фaзa|ф)[ _.-]*"
 
@@ -25,13 +27,14 @@ _MARKS = (
         rf"{_START}(?:{_QUANTITY})?(?P<mark>{_PHASE})[ _-]?(?:phase|ph){_END}",
         rf"{_START}{_QUANTITY}(?P<mark>{_PHASE}){_EARTH}{_END}",
         rf"{_START}{_QUANTITY}l(?P<mark>[123]){_EARTH}(?![\d]|-?l\d)",
+        rf"{_START}(?:{_QUANTITY})?(?P<mark>{COLOURS}){_END}",
     ),
     (
         rf"{_START}(?P<quantity>[iuv])(?P<mark>{_PHASE})",
-        rf"{_START}l(?P<mark>[123]){_EARTH}(?![\d]|-?l\d)",
+        rf"{_START}(?<!l\d-)(?<!l\d)l(?P<mark>[123]){_EARTH}(?![\d]|-?l\d)",
         rf"{_START}(?P<mark>{_PHASE}){_EARTH}{_END}",
     ),
-    (r"(?P<quantity>[iuv])?(?P<mark>[abc])", r"(?P<quantity>[iuv])?l(?P<mark>[123])(?!\d)"),
+    (r"(?P<quantity>[iuv])?(?P<mark>[abc])", r"(?P<quantity>[iuv])?(?<!l\d-)(?<!l\d)l(?P<mark>[123])(?!\d|-?l\d)"),
     (rf"{_START}{_QUANTITY}(?P<mark>[123048]){_EARTH}(?![\da-z])",),
 )
 FIRM_TIERS = 2  # later tiers guess: a letter inside a word, or a digit that may number a sequence or an input
@@ -43,15 +46,17 @@ _WORDS = {
     "voltage": r"电压|volt|tens[ai]o|spannung|напряж|(?<![a-z])(?:tvtr|phv)(?![a-z])",
     # Calculated by the device, or measured somewhere else.
     "derived": (
-        r"rms|(?<![a-z])(?:mag|magnitude|ang|angle|phi|thd\w?|dif|diff?erential|bias|restr\w*|stab|harm\w*|sync\w*"
-        r"|rem|remote|remot[oa]|mem|dc|delta|avg|real|imag)(?![a-z])|mag$|idiff|ibias|irest|^d[iuv]z?[abc]$|^d[abc]$"
+        r"rms|(?<![a-z])(?:mag|magnitude|angle|phi|thd\w?|dif|diff?erential|bias|restr\w*|stab|harm\w*|sync\w*"
+        r"|rem|remote|remot[oa]|mem)(?![a-z])|mag$|idiff|ibias|irest|^d[iuv]z?[abc]$|^d[abc]$"
         r"|^(?:dti|icd|izd|iop|irt)|(?<![a-z])i[dr][ _]?(?:l[123]|[abc])(?![a-z])"
-        r"|差流|差动|制动|对侧|同步|同期|谐波|有效值|幅值|相角|直流|突变|диф|торм|расч|гарм|действ|угол|удал"
+        r"|差流|差动|制动|对侧|同步|同期|谐波|有效值|幅值|相角|直流|突变|диф|торм|расч|гарм|действ|угол|удален"
     ),
     "residual": (
         r"零序|(?<![a-z\d])(?:3 ?l?i[0o]|i[ _-]?(?:[0onge]|res|gnd))(?![a-z])|neutr|residual|(?<![a-z])(?:ground|earth)"
     ),
-    "parallel": r"^(?:im|iop(?: [a-z])?|3?i[0oen] ?(?:p|п|m))$|parall|mutual|(?<![a-z])par(?![a-z])|пар\.|парал|平行|邻线",
+    "parallel": (
+        r"^(?:im|iop(?: [a-z])?|3?i[0oen] ?[pпm])$|parall|mutual|(?<![a-z])par(?![a-z])|пар\.|парал|平行|邻线"
+    ),
 }
 
 
@@ -68,41 +73,35 @@ class Mark:
 
 @dataclass(frozen=True)
 class AnalogName:
-    marks: tuple[tuple[Mark, ...], ...]  # by tier
-    pairs: tuple[Mark, ...]
     kind: Kind | None
     derived: bool
     residual: bool
     parallel: bool
 
 
-@cache
-def _patterns() -> tuple[list[list[re.Pattern[str]]], re.Pattern[str], dict[str, re.Pattern[str]]]:
-    tiers = [[re.compile(pattern) for pattern in tier] for tier in _MARKS]
-    return tiers, re.compile(_PAIR), {key: re.compile(pattern) for key, pattern in _WORDS.items()}
+@lru_cache(NAME_CACHE)
+def read_analog_name(name: str) -> AnalogName:
+    said = {key for key, pattern in _WORDS.items() if compiled(pattern).search(fold(name))}
+    kind: Kind | None = "voltage" if "voltage" in said else "current" if "current" in said else None
+    return AnalogName(kind, "derived" in said, "residual" in said, "parallel" in said)
 
 
 @lru_cache(NAME_CACHE)
-def read_analog_name(name: str) -> AnalogName:
-    tiers, pair, words = _patterns()
-    folded = fold(name)
-    text = latin(folded)
-    said = {key for key, pattern in words.items() if pattern.search(folded)}
-    return AnalogName(
-        marks=tuple(tuple(_mark(found) for pattern in tier for found in pattern.finditer(text)) for tier in tiers),
-        pairs=tuple(_pair(found) for found in pair.finditer(text)),
-        kind="voltage" if "voltage" in said else "current" if "current" in said else None,
-        derived="derived" in said,
-        residual="residual" in said,
-        parallel="parallel" in said,
-    )
+def find_marks(name: str, tier: int) -> tuple[Mark, ...]:
+    text = latin(fold(name))
+    return tuple(_mark(found) for pattern in _MARKS[tier] for found in compiled(pattern).finditer(text))
+
+
+@lru_cache(NAME_CACHE)
+def find_pairs(name: str) -> tuple[Mark, ...]:
+    return tuple(map(_pair, compiled(_PAIR).finditer(latin(fold(name)))))
 
 
 def _mark(found: re.Match[str]) -> Mark:
-    text, at = found.string, found.start("mark")
+    text, (start, end) = found.string, found.span("mark")
     quantity = found.groupdict().get("quantity")
     kind: Kind | None = None if quantity is None else "current" if quantity == "i" else "voltage"
-    return Mark(found["mark"], f"{text[:at]}*{text[at + 1 :]}", found.start(), found.end(), kind)
+    return Mark(text[start], f"{text[:start]}*{text[end:]}", found.start(), found.end(), kind)
 
 
 def _pair(found: re.Match[str]) -> Mark:

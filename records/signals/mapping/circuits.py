@@ -1,9 +1,7 @@
 """A record's circuits: currents with their voltages, named and weighed by how much the event touched them."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -12,14 +10,14 @@ from records.record import Record
 from records.settings.model import Settings
 from records.signals.mapping.pairing import pair
 from records.signals.mapping.scaling import scales
-from records.signals.mapping.text import fold, squash
+from records.signals.mapping.text import CHINESE, compiled, fold, squash
 from records.signals.mapping.topology import Topology
 from records.signals.mapping.waves import Wave
 
 # A faulted line carries the sum of what the others feed in, so it leads on current alone. These settle the rest.
 NOT_A_LINE = 0.25
 AUXILIARY = 0.02  # a relay's further inputs, beside its plainly named line current
-FIRST_INPUT = 1.5
+FIRST_INPUT = 1.5  # also for a sum of two CTs
 INTERRUPTED = 2.0
 TRIPPED = 4.0
 STEADY_SHARE = 0.02  # lets load rank the bays of a record in which nothing happens
@@ -30,11 +28,14 @@ MAX_SETS_IN_A_RELAY = 6
 _FIRST_INPUTS = ("w", "1", "w1", "w1ct", "f1", "hv")
 _WORDS = {
     "other plant": (
-        r"主变|变压器|[号#]变|电抗|电容|母联|分段|旁路|[高中低]压侧|套管|реакт|трансф|ш?св[мв]?(?![а-я])|овм?(?![а-я])|бск"
-        r"|(?<![а-я])а?т-?\d|transf|trafo|xfmr|react?(?:or|\d|[ _]|$)|capac|coupler|kuppl|acopl|(?<![a-z])(?:tie|tf|tr|sgt)(?![a-z])"
+        r"主变|变压器|[号#]变|电抗|电容|母联|分段|旁路|[高中低]压侧|套管|реакт|трансф|бск"
+        r"|(?<![а-я])(?:ш?св[мв]?|овм?)(?![а-я])"
+        r"|(?<![а-я])а?т-?\d|transf|trafo|xfmr|(?<![a-z])reac?t(?:or|\d|[ _]|$)|capac|coupler|kuppl|acopl"
+        r"|(?<![a-z])(?:tie|tf|tr|sgt)(?![a-z])"
     ),
+    "sum": r"(?<![a-z])sum|сумм|和电?流?$",
     "spare": r"备用|未用|резерв|spare|unused|reserv|^\d*$",
-    "one of two breakers": r"^[wx]$|(?<![a-z])(?:cb|bk|bkr)[ _]?[12]$|^в[12]$|[边中]间?(?:开关|断路器)",
+    "one of two breakers": r"^[wx]$|(?<![a-z])(?:cb|bk|bkr|mpi3p)[ _]?[12]$|^в[12]$|[边中]间?(?:开关|断路器)",
 }
 
 
@@ -58,13 +59,8 @@ class Circuit:
         return wave
 
 
-@cache
-def _pattern(key: str) -> re.Pattern[str]:
-    return re.compile(_WORDS[key])
-
-
 def says(wave: Wave, key: str) -> bool:
-    return bool(_pattern(key).search(fold(wave.labels.stem)))
+    return bool(compiled(_WORDS[key]).search(fold(wave.labels.stem)))
 
 
 def find_circuits(record: Record, waves: list[Wave], topology: Topology, plain: Settings) -> list[Circuit]:
@@ -72,12 +68,12 @@ def find_circuits(record: Record, waves: list[Wave], topology: Topology, plain: 
     waves = sorted(waves, key=lambda wave: min(wave.labels.used))
     currents = [wave for wave in waves if wave.labels.kind == "current"]
     voltages = [wave for wave in waves if wave.labels.kind == "voltage"]
-    if len(currents) > 1:
+    if len(currents) > 2:
         wired = [wave for wave in currents if wave.live or not says(wave, "spare")]
         currents = wired or currents[:1]
     circuits = []
     for wave in currents:
-        paired, unsure = pair(wave, voltages, topology)
+        paired, unsure = pair(wave, waves, topology)
         circuits.append(Circuit(_name(record, wave), wave, paired, unsure_voltages=unsure))
     circuits = _join_breakers(circuits, topology) or [Circuit(_name(record, wave), None, wave) for wave in voltages]
     if len(circuits) < 2:
@@ -87,7 +83,7 @@ def find_circuits(record: Record, waves: list[Wave], topology: Topology, plain: 
 
 def _name(record: Record, wave: Wave) -> str:
     stem, circuit = wave.labels.stem, wave.labels.circuit
-    if len(stem) > 2:
+    if len(squash(stem)) > (1 if stem >= CHINESE else 2):
         return stem
     return (
         f"{circuit} {stem}".strip()
@@ -131,7 +127,7 @@ def _weigh(record: Record, circuits: list[Circuit], topology: Topology, plain: S
             size *= AUXILIARY
         elif says(wave, "other plant") and not topology.line_of(wave.labels.rows[0]):
             size *= NOT_A_LINE
-        if squash(wave.labels.stem) in _FIRST_INPUTS:
+        if squash(wave.labels.stem) in _FIRST_INPUTS or says(wave, "sum"):
             size *= FIRST_INPUT
         if circuit.currents and circuit.currents.interrupted:
             size *= INTERRUPTED

@@ -56,16 +56,11 @@ def map_channels(record: Record, settings: Settings | None = None, bay: str | No
     else:
         overrides.given_signals(record, settings.channels, [])  # a wrong reference is an error here too
         return ChannelMap(None)
-    analogs = Analogs.of(record, layout.labels, layout.survey, layout.waves, len(circuits))
-    bays, warnings, doubts = [], [], []
-    for circuit in circuits:
-        own = owned[circuit.number] + ownership.share_loose(record, circuit, circuits[0], owned, loose)
-        if circuit is chosen:
-            result, warnings, doubts = _chosen_bay(layout, analogs, circuit, circuits, own, settings)
-            bays.append(result)
-        else:
-            bays.append(_bay(analogs, circuit, circuits[0], own, _NO_SETTINGS)[0])
-    return ChannelMap(bays[circuits.index(chosen)], tuple(bays), tuple(warnings), tuple(doubts))
+    analogs = Analogs.of(record, layout.labels, layout.survey, [*layout.waves, chosen.lead], len(circuits))
+    own = {c: owned[c.number] + ownership.share_loose(record, c, circuits[0], owned, loose) for c in circuits}
+    result, warnings, doubts = _chosen_bay(layout, analogs, chosen, circuits, own[chosen], settings)
+    bays = tuple(result if c is chosen else _bay(analogs, c, circuits[0], own[c], _NO_SETTINGS)[0] for c in circuits)
+    return ChannelMap(result, bays, tuple(warnings), tuple(doubts))
 
 
 def rescale(channel_map: ChannelMap, record: Record, settings: Settings | None) -> ChannelMap:
@@ -136,6 +131,7 @@ def _chosen_bay(
     bay, warnings, doubts = _bay(
         analogs, circuit, circuits[0], overrides.given_signals(record, channels, own), settings
     )
+    overrides.check_roles(record, channels, bay)
     warnings += checks.warnings(layout.labels, circuit)
     doubts += checks.doubts(layout.labels, circuit, circuits, layout.topology)
     if layout.exchanged:

@@ -14,7 +14,7 @@ from records.signals.mapping.signals import Candidate
 from records.signals.mapping.status_names import in_role
 from records.signals.mapping.text import fold, latin, squash
 from records.signals.mapping.units import Kind
-from records.signals.roles import SignalRole
+from records.signals.roles import Bay, SignalRole
 
 MAX_LISTED = 16
 CURRENTS, SECOND_CURRENTS = ("ia", "ib", "ic"), ("ia2", "ib2", "ic2")
@@ -89,10 +89,41 @@ def given_signals(record: Record, channels: Channels, found: list[Candidate]) ->
     for role in roles:
         for ref in getattr(channels, role):
             channel = record.status[resolve(record, role, ref, status=True)]
+            if channel.index in given and given[channel.index].meaning.role != role:
+                both = f"channels.{given[channel.index].meaning.role} and {role}"
+                raise _error(
+                    record, "channel_repeated", f"'{channel.name}' would serve as two roles, {both}. Keep one."
+                )
             given[channel.index] = Candidate(channel, in_role(channel.name, role), False, given=True)
     kept = [c for c in found if c.meaning.role not in roles and c.channel.index not in given]
     low = {resolve(record, "active_low", ref, status=True) + 1 for ref in channels.active_low}
     return [replace(c, active_low=True) if c.channel.index in low else c for c in (*kept, *given.values())]
+
+
+def check_roles(record: Record, channels: Channels, bay: Bay) -> None:
+    """After the settings are applied, no channel has two roles, and every inverted role has a channel."""
+    roles = (*CURRENTS, *(LINE_VOLTAGES if bay.line_to_line else VOLTAGES), *SECOND_CURRENTS)
+    nothing = (None, None, None)
+    picks = (*(bay.currents or nothing), *(bay.voltages or nothing), *(bay.second_currents or nothing))
+    filled = dict(zip(roles, picks, strict=True)) | {
+        "residual": bay.residual,
+        "parallel_residual": bay.parallel_residual,
+    }
+    seen: dict[int, str] = {}
+    for role, pick in filled.items():
+        if pick and seen.setdefault(pick.index, role) != role:
+            both = f"{seen[pick.index]} and {role}"
+            raise _error(
+                record,
+                "channel_repeated",
+                f"'{pick.name}' would serve as two roles, {both}. Set both under [channels].",
+            )
+    for role in channels.invert:
+        if not filled.get(role):
+            known = ", ".join(seen.values())
+            raise _error(
+                record, "channel_missing", f"channels.invert lists {role}, which has no channel. This bay has {known}."
+            )
 
 
 def choose(record: Record, circuits: list[Circuit], wanted: str) -> Circuit:

@@ -28,11 +28,12 @@ def by_name(
         if (line := topology.line_of(circuit.lead.labels.rows[0]))
         for row in line.status
     }
-    loose = []
+    loose: list[Candidate] = []
     for candidate in candidates:
         channel = candidate.channel
-        number = by_field.get(squash(without_quantity(channel.circuit))) if channel.circuit else None
-        number = number or _named(channel.name, marks) or listed.get(channel.index) or _named(channel.circuit, marks)
+        number = _named(channel.name, marks) or listed.get(channel.index)
+        if not number and channel.circuit:
+            number = by_field.get(squash(without_quantity(channel.circuit))) or _named(channel.circuit, marks)
         (owned[number] if number else loose).append(candidate)
     return owned, loose
 

@@ -1,6 +1,7 @@
 """Which voltages belong to a set of currents."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +17,9 @@ def identity(wave: Wave) -> frozenset[str]:
     return features(wave.labels.stem) | features(wave.labels.circuit)
 
 
-def pair(currents: Wave, voltages: list[Wave], topology: Topology) -> tuple[Wave | None, bool]:
-    """The best voltages, and whether another set that behaves differently had as good a claim."""
+def pair(currents: Wave, waves: list[Wave], topology: Topology) -> tuple[Wave | None, bool]:
+    """The best voltages among `waves`, which are in channel order, and whether unlike ones had as good a claim."""
+    voltages = [wave for wave in waves if wave.labels.kind == "voltage"]
     if len(voltages) < 2:
         return (voltages[0] if voltages else None), False
     line = topology.line_of(currents.labels.rows[0])
@@ -42,24 +44,28 @@ def pair(currents: Wave, voltages: list[Wave], topology: Topology) -> tuple[Wave
     if not best[0]:
         return None, False
     tied = [wave for wave, made in zip(voltages, claims, strict=True) if made == best]
-    chosen = min(tied, key=lambda wave: _distance(currents, wave, voltages))
-    unsure = any(wave is not chosen and _differ(chosen, wave) for wave in tied)
-    return chosen, unsure and not _adjoin(currents, chosen)
+    beside = _beside(currents, waves)
+    if beside in tied:
+        return beside, False
+    return tied[0], any(_differ(tied[0], wave) for wave in tied[1:])
 
 
 def _kv(wave: Wave) -> float | None:
     return level_kv(wave.labels.stem) or level_kv(wave.labels.circuit)
 
 
-def _distance(currents: Wave, wave: Wave, voltages: list[Wave]) -> tuple[bool, int]:
-    """Recorders list a bay's channels together, the voltages either always first or always last."""
-    gap = min(currents.labels.used) - min(wave.labels.used)
-    voltages_first = min(min(other.labels.used) for other in voltages) == 0
-    return (gap > 0) != voltages_first, abs(gap)
-
-
-def _adjoin(currents: Wave, voltages: Wave) -> bool:
-    return abs(min(currents.labels.used) - min(voltages.labels.used)) <= 4  # three phases and a residual
+def _beside(currents: Wave, waves: list[Wave]) -> Wave | None:
+    """The voltages that the order of the channels suggests: as many sets of each kind, or bay after bay."""
+    own = [wave for wave in waves if wave.labels.kind == "current"]
+    voltages = [wave for wave in waves if wave.labels.kind == "voltage"]
+    if len(own) == len(voltages):
+        return voltages[own.index(currents)]
+    kinds = [wave.labels.kind for wave in waves]
+    if sum(one != other for one, other in pairwise(kinds)) < 2:
+        return None
+    at = waves.index(currents)
+    side = waves[at::-1] if kinds[0] == "voltage" else waves[at:]
+    return next((wave for wave in side if wave.labels.kind == "voltage"), None)
 
 
 def _differ(one: Wave, other: Wave) -> bool:

@@ -33,7 +33,7 @@ class Analogs:
     def of(cls, record: Record, labels: Sequence[Label], survey: Survey, waves: list[Wave], circuits: int) -> Self:
         taken = {row for wave in waves for row in wave.labels.used}
         # A parallel line's residual can be told to belong to a bay only where one line is recorded.
-        one_line = sum(wave.labels.kind == "voltage" for wave in waves) == 1
+        one_line = len({wave for wave in waves if wave.labels.kind == "voltage"}) == 1
         parallels = spare_currents(labels, taken, parallel=True) if one_line else []
         live = [row for row in parallels if survey.live[row]]
         return cls(record, survey, spare_currents(labels, taken, parallel=False), live, circuits == 1)
@@ -100,5 +100,6 @@ def _residuals(
     for role in ("residual", "parallel_residual"):
         if (ref := getattr(channels, role)) is not None:
             row = overrides.resolve(record, role, ref)
+            found = {other: pick for other, pick in found.items() if pick[0] != row}
             found[role] = row, own_factor(record, row, currents, scale)
     return found

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from records.arrays import ComplexArray
 from records.record import Record
 from records.signals.mapping.analog_names import read_analog_name
 from records.signals.mapping.scaling import Scale, stated_ratio
@@ -15,6 +16,7 @@ from records.signals.mapping.waves import Wave
 
 EARTH_FAULT = 0.2  # of the greatest phase current: a sum this large is not the CTs' error
 AGREES = 0.15
+SATURATED = 0.5  # how far a saturating phase CT takes the sum from the residual
 
 
 def spare_currents(labels: Sequence[Label], taken: set[int], parallel: bool) -> list[int]:
@@ -56,16 +58,15 @@ def find_residual(
     return None
 
 
-def _gain(residual: np.ndarray, currents: Wave) -> float | None:
+def _gain(residual: ComplexArray, currents: Wave) -> float | None:
     """±1, or ±3 for a channel that holds I0; None if an earth fault shows that it is something else."""
     if len(currents.phasors) < 3 or not currents.live:
         return 1.0
     total = currents.phasors.sum(axis=0)
-    worst = int(np.abs(total).argmax())
-    size = abs(total[worst])
-    # A sum no greater than twice the load may be an open or reversed CT, which the residual then exposes.
+    size = float(np.abs(total).max())
     if size < EARTH_FAULT * currents.peak:
         return 1.0
     share = complex(np.vdot(total, residual) / np.vdot(total, total))
     gain = next((gain for gain in (1.0, -1.0, 3.0, -3.0) if abs(share * gain - 1) < AGREES), None)
-    return gain or (1.0 if size < 2.2 * currents.initial or abs(abs(share) - 1) < 0.5 else None)
+    # An open or reversed CT gives a sum of up to twice the load, and the residual is what exposes it.
+    return gain or (1.0 if size < 2 * (1 + AGREES) * currents.initial or abs(share - 1) < SATURATED else None)

@@ -10,11 +10,12 @@ from records.signals.mapping.waves import Wave
 SECONDARY_V = (45.0, 80.0)  # phase to earth, around the standard 100 to 120 V between lines
 MAX_SECONDARY_V = 1000.0  # no input takes more
 MAX_SECONDARY_A = 500.0  # 100 times a 5 A input's rating
-MIN_VT_RATIO = 10.0  # below this a winding is a low-voltage one, or the ratio is in mixed units
+MIN_RATIO = 10.0  # a smaller one is a low-voltage or interposing transformer's, or is in mixed units
 MAX_PRIMARY_V = 800e3  # phase to earth of a 1200 kV system, with a margin
 NOMINAL_BAND = (0.75, 1.3)  # of nominal: any system in service
 LOW_VOLTAGES = range(370, 700)  # "400/100" is as likely 400 V as 400 kV, apart from 500 and 525
 RATIO_TOLERANCE = 0.02
+USUAL_SECONDARY_A = 100.0  # a fault seen through a 5 A CT; a primary record seldom stays below it
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,11 @@ def stated_ratio(channel: AnalogChannel, voltage: bool = False) -> float | None:
     primary, secondary = channel.primary, channel.secondary
     if not (primary > 0 and secondary > 0) or primary == secondary:
         return None
-    if voltage and secondary > SECONDARY_V[0] and primary < MIN_VT_RATIO * secondary:
+    if voltage and secondary > SECONDARY_V[0] and primary < MIN_RATIO * secondary:
         low_voltage = round(primary) in LOW_VOLTAGES and primary not in (500, 525)
         if read_unit(channel.unit).ratio_in_kv or not low_voltage:
             return primary * 1e3 / secondary
-    if not voltage and primary < secondary:  # kiloamperes to amperes, as in 1.2/5
+    if not voltage and secondary in (1, 5) and primary < MIN_RATIO and primary not in (1, 5):  # kA to A: 1.2/5
         return primary * 1e3 / secondary
     return primary / secondary
 
@@ -56,12 +57,19 @@ def voltage_scale(record: Record, wave: Wave, settings: Settings) -> Scale:
         scale = _without_unit(scale, channel, "voltages", "voltage_scale")
     elif not settings.channels.recorded_as and channel.side not in (None, side) and ratio:
         scale = _warn(scale, f"The voltages are flagged {channel.side} but measure {level:.4g} V: taken as {side}.")
-    scale = _compare_ratios(scale, settings.vt_ratio, stated, "vt_ratio", "voltage_scale")
+    scale = _check_ratio(scale, channel, settings.vt_ratio, stated, "vt_ratio", "voltage_scale")
     if settings.nominal_kv and level and scale.primary:
         return _against_nominal(scale, wave, ratio, settings.nominal_kv)
-    if scale.primary and level * scale.factor > MAX_PRIMARY_V:
+    if scale.primary and level and not _plausible(level * scale.factor, stated, wave, unit.kind is not None):
         return _without_unit(scale, channel, "voltages", "voltage_scale")
     return scale
+
+
+def _plausible(primary_v: float, ratio: float | None, wave: Wave, has_unit: bool) -> bool:
+    """Not where kilovolts may have been written as volts, or the reverse."""
+    if ratio and wave.rotation and SECONDARY_V[0] < 1e3 * primary_v / ratio < SECONDARY_V[1]:
+        return False
+    return primary_v < MAX_PRIMARY_V and (has_unit or primary_v > MAX_SECONDARY_V)
 
 
 def _voltage_side(channel: AnalogChannel, wave: Wave, ratio: float | None) -> str:
@@ -88,12 +96,9 @@ def _against_nominal(scale: Scale, wave: Wave, ratio: float | None, nominal_kv: 
     for factor, was_secondary, how in mends:
         if fits(factor):
             return Scale(factor, True, was_secondary, (f"{seen}: taken {how}.",))
-    if STARTS_IN_FAULT < share * scale.factor < 1 and wave.magnitudes.min() < 0.8 * wave.level:
-        return scale  # a record that holds no healthy voltage
+    if share * scale.factor < 1 and wave.initial < wave.level / 2:
+        return scale  # a dead line closed onto a fault never shows its healthy voltage
     return replace(scale, doubts=(f"{seen}. Check nominal_kv, vt_ratio and the voltage channels.",))
-
-
-STARTS_IN_FAULT = 0.01  # of nominal: below this the scale is wrong whatever the event
 
 
 def current_scale(record: Record, wave: Wave, settings: Settings, voltages: Scale | None, flag: str | None) -> Scale:
@@ -106,11 +111,14 @@ def current_scale(record: Record, wave: Wave, settings: Settings, voltages: Scal
     ratio = settings.ct_ratio or stated
     side = settings.channels.recorded_as or _current_side(channel, wave, voltages, flag)
     scale = _scale(side, ratio, "currents", "ct_ratio")
-    if unit.relative or unit.kind == "voltage":
+    small = side == "primary" and wave.live and wave.peak < USUAL_SECONDARY_A
+    if unit.relative or unit.kind == "voltage" or (small and unit.kind is None):
         return _without_unit(scale, channel, "currents", "current_scale")
+    if small and settings.ct_ratio and not (stated or voltages or settings.channels.recorded_as):
+        return _warn(scale, "The currents are flagged primary, so ct_ratio is not applied: see channels.recorded_as.")
     if not settings.channels.recorded_as and channel.side not in (None, side) and ratio:
         scale = _warn(scale, f"The currents are flagged {channel.side} but reach {wave.peak:.4g} A: taken as {side}.")
-    return _compare_ratios(scale, settings.ct_ratio, stated, "ct_ratio", "current_scale")
+    return _check_ratio(scale, channel, settings.ct_ratio, stated, "ct_ratio", "current_scale")
 
 
 def _current_side(channel: AnalogChannel, wave: Wave, voltages: Scale | None, flag: str | None) -> str:
@@ -134,11 +142,19 @@ def _scale(side: str, ratio: float | None, what: str, key: str) -> Scale:
 
 
 def _without_unit(scale: Scale, channel: AnalogChannel, what: str, key: str) -> Scale:
-    message = f"The unit '{channel.unit}' of the {what} cannot be turned into primary values: set channels.{key}."
+    message = f"The unit '{channel.unit}' does not fit the {what}, so their scale is unknown: set channels.{key}."
     return replace(scale, primary=False, warnings=(message,))
 
 
-def _compare_ratios(scale: Scale, given: float | None, stated: float | None, key: str, override: str) -> Scale:
+def _check_ratio(
+    scale: Scale, channel: AnalogChannel, given: float | None, stated: float | None, key: str, override: str
+) -> Scale:
+    mixed = stated and stated != channel.primary / channel.secondary and not read_unit(channel.unit).ratio_in_kv
+    if mixed and scale.was_secondary and not given:
+        written = f"{channel.primary:g}/{channel.secondary:g}"
+        return _warn(
+            scale, f"The ratio {written} of '{channel.name}' was taken as {stated:g}. If it is not, set {key}."
+        )
     if not given or not stated or abs(given / stated - 1) < RATIO_TOLERANCE:
         return scale
     used = f"{key} is used" if scale.was_secondary else f"its primary values stand, unless channels.{override} is set"

@@ -8,7 +8,15 @@ from functools import lru_cache
 from os.path import commonprefix
 from typing import NamedTuple
 
-from records.signals.mapping.analog_names import ALPHABETS, DIGIT_TIER, FIRM_TIERS, Mark, read_analog_name
+from records.signals.mapping.analog_names import (
+    ALPHABETS,
+    DIGIT_TIER,
+    FIRM_TIERS,
+    Mark,
+    find_marks,
+    find_pairs,
+    read_analog_name,
+)
 from records.signals.mapping.text import fold, latin, tidy, without_quantity
 from records.signals.mapping.units import Kind, read_unit
 
@@ -75,19 +83,19 @@ def find_sets(labels: tuple[Label, ...]) -> tuple[PhaseSet, ...]:
         take(_line_to_line(labels, free, key))
     take(_triples(labels, free, FIRM_TIERS, _KEYS[0]))
     take(_neighbours(labels, free))
+    take(_by_phase_field(labels, free))
     take(_triples(labels, free, DIGIT_TIER, _KEYS[0]))
     take(_two_currents(labels, free))
     return tuple(found)
 
 
-def _groups(
-    labels: Sequence[Label], free: set[int], marks: Callable[[str], tuple[Mark, ...]], key: _Key
-) -> Iterator[dict[str, list[_Member]]]:
-    """Channels that are alike but for a mark, by the mark's letters."""
+def _groups(labels: Sequence[Label], free: set[int], tier: int | None, key: _Key) -> Iterator[dict[str, list[_Member]]]:
+    """Channels that are alike but for a mark of one tier (None: a pair of phases), by the mark's letters."""
     groups: dict[object, dict[str, list[_Member]]] = defaultdict(lambda: defaultdict(list))
     for row in sorted(free):
         label = labels[row]
-        for mark in {mark.rest: mark for mark in reversed(marks(label.name))}.values():
+        marks = find_pairs(label.name) if tier is None else find_marks(label.name, tier)
+        for mark in {mark.rest: mark for mark in reversed(marks)}.values():
             groups[read_unit(label.unit).kind, key(label, mark)][mark.letters].append((row, mark))
     for group in groups.values():
         if len(group) > 1:
@@ -100,17 +108,17 @@ def _serial(mark: Mark) -> int:
 
 
 def _triples(labels: Sequence[Label], free: set[int], tier: int, key: _Key) -> Iterator[PhaseSet]:
-    for group in _groups(labels, free, lambda name: read_analog_name(name).marks[tier], key):
+    for group in _groups(labels, free, tier, key):
         for alphabet in ALPHABETS:
             for members in zip(*(group.get(letter, ()) for letter in alphabet), strict=False):
                 yield _phase_set(labels, members, guessed=tier == DIGIT_TIER)
 
 
 def _line_to_line(labels: Sequence[Label], free: set[int], key: _Key) -> Iterator[PhaseSet]:
-    for group in _groups(labels, free, lambda name: read_analog_name(name).pairs, key):
+    for group in _groups(labels, free, None, key):
         for alphabet in ALPHABETS:
             pairs = [alphabet[n] + alphabet[(n + 1) % 3] for n in range(3)]
-            members = [(group.get(pair) or group.get(pair[::-1]) or [None])[0] for pair in pairs]
+            members = [next(iter(group.get(pair) or group.get(pair[::-1], ())), None) for pair in pairs]
             if members.count(None) <= 1:
                 ab, bc, ca = (-1 if pair not in group and pair[::-1] in group else 1 for pair in pairs)
                 found = _phase_set(labels, members, signs=(ab, bc, ca))
@@ -121,7 +129,7 @@ def _line_to_line(labels: Sequence[Label], free: set[int], key: _Key) -> Iterato
 def _two_currents(labels: Sequence[Label], free: set[int]) -> Iterator[PhaseSet]:
     """Feeders of unearthed networks have CTs in two phases only."""
     for tier in range(FIRM_TIERS):
-        for group in _groups(labels, free, lambda name, tier=tier: read_analog_name(name).marks[tier], _KEYS[0]):  # type: ignore[misc]
+        for group in _groups(labels, free, tier, _KEYS[0]):
             for alphabet in _TWO_PHASES:
                 members = [group[letter][0] if letter in group else None for letter in alphabet]
                 if members.count(None) == 1 and (found := _phase_set(labels, members)).kind == "current":
@@ -143,8 +151,20 @@ def _neighbours(labels: Sequence[Label], free: set[int]) -> Iterator[PhaseSet]:
                 break
 
 
+def _by_phase_field(labels: Sequence[Label], free: set[int]) -> Iterator[PhaseSet]:
+    """The only A, B and C of one unit and circuit, wherever they stand."""
+    groups: dict[object, list[tuple[str, int]]] = defaultdict(list)
+    for row in free:
+        if (letter := _field_letter(labels[row])) and letter in "abc":
+            groups[labels[row].unit, labels[row].circuit].append((letter, row))
+    for group in groups.values():
+        if sorted(letter for letter, _ in group) == ["a", "b", "c"]:
+            a, b, c = (row for _, row in sorted(group))
+            yield unnamed_set(labels, (a, b, c))
+
+
 def _name_letter(label: Label) -> str:
-    marks = read_analog_name(label.name).marks[0]
+    marks = find_marks(label.name, 0)
     return marks[0].letters if marks else ""
 
 
@@ -163,9 +183,10 @@ def unnamed_set(labels: Sequence[Label], rows: Rows, *, guessed: bool = False, b
     """A set whose names have no common pattern."""
     own = [labels[row] for row in rows if row is not None]
     names = [read_analog_name(label.name) for label in own]
-    said = {name.marks[0][0].kind if name.marks[0] else name.kind for name in names}
+    marks = [find_marks(label.name, 0) for label in own]
+    said = {(found[0].kind if found else None) or name.kind for found, name in zip(marks, names, strict=True)}
     kind = read_unit(own[0].unit).kind or (said.pop() if len(said) == 1 else None)
-    stem = _clean(commonprefix([tidy(label.name) for label in own]))
+    stem = _clean(commonprefix([tidy(label.name) for label in own]))  # noqa: RUF071 (names, not paths)
     derived = all(name.derived for name in names)
     return PhaseSet(rows, kind, stem, _circuit(own), derived=derived, guessed=guessed, by_position=by_position)
 
@@ -185,7 +206,7 @@ def _phase_set(
     if _serial(mark) != _serial(present[1][1]):
         stem = _SERIAL.sub("", stem)
     # A name that opens with I or U outweighs the unit: some recorders write "A" on every channel.
-    opens = mark.start == 0 and mark in name.marks[0]
+    opens = mark.start == 0 and mark in find_marks(own[0].name, 0)
     by_unit = read_unit(own[0].unit).kind
     kind = (mark.kind if opens else None) or by_unit or mark.kind or name.kind or _initial(own[0].name)
     return PhaseSet(

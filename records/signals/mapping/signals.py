@@ -1,21 +1,26 @@
 """A bay's status channels as signals: polarity, bounce, and which of the possible trips are real ones."""
 
+from bisect import bisect_left
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from records.record import Record, StatusChannel
-from records.signals.mapping.status_names import Certainty, Meaning, read_dmf_flag, read_status_name
+from records.signals.mapping.analog_names import ALPHABETS
+from records.signals.mapping.status_names import Certainty, Meaning, Phase, read_dmf_flag, read_status_name
 from records.signals.mapping.topology import Topology
 from records.signals.mapping.waves import Wave
 from records.signals.roles import Signal
 
 BOUNCE_S = 0.008  # a contact settles within this, and no protection resets and operates again so soon
 SPIKE_S = 0.0009  # too short to come from a contact or a relay's processing interval
-WITH_TRIP_S = 0.008  # an element leads the trip that it causes by a processing interval or two
+WITH_TRIP_S = 0.02  # between an element and its trip command: a processing interval and an auxiliary relay
+RELAY_WORD = 8  # so many mnemonics make the status channels a relay's word bits
 FAULT_RISE = 1.5  # of the current at the start of the record
 
 Intervals = tuple[tuple[float, float | None], ...]
+_ABC: tuple[Phase, ...] = ("A", "B", "C")
 _POSITIONS = ("breaker_closed", "breaker_open")
 _LINE_PROTECTION = (None, "distance", "pilot", "differential")
 
@@ -37,7 +42,24 @@ def find_candidates(record: Record, topology: Topology) -> list[Candidate]:
             meaning = read_dmf_flag(flags[row])
         if meaning:
             found.append(Candidate(channel, meaning))
+    if sum(candidate.meaning.mnemonic for candidate in found) >= RELAY_WORD:
+        # The rest of a relay word is internal logic, however much it looks like a device number.
+        found = [c for c in found if c.meaning.mnemonic or not c.channel.name.isalnum()]
     return found
+
+
+def _phases(candidates: list[Candidate]) -> dict[int, Phase]:
+    """By channel, for names that differ in a letter only, where the letters spell three phases."""
+    families: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
+    for candidate in candidates:
+        for letter, surroundings in candidate.meaning.letters:
+            families[candidate.meaning.role, surroundings].append((letter, candidate.channel.index))
+    phases: dict[int, Phase] = {}
+    for family in families.values():
+        letters = {letter for letter, _ in family}
+        if alphabet := next((alphabet for alphabet in ALPHABETS if letters == set(alphabet)), None):
+            phases.update({index: _ABC[alphabet.index(letter)] for letter, index in family})
+    return phases
 
 
 def intervals(record: Record, channel: StatusChannel, active_low: bool = False) -> Intervals:
@@ -65,7 +87,7 @@ def make_signals(record: Record, candidates: list[Candidate], currents: Wave | N
     """The signals, and warnings about them."""
     made: list[tuple[Signal, Certainty]] = []
     inverted, stuck = [], []
-    colours = any(candidate.meaning.phase and _is_yellow(candidate.channel.name) for candidate in candidates)
+    phases = _phases(candidates)
     for candidate in candidates:
         channel, meaning = candidate.channel, candidate.meaning
         active_low = candidate.active_low
@@ -79,18 +101,13 @@ def make_signals(record: Record, candidates: list[Candidate], currents: Wave | N
             continue  # unwired or latched: evidence neither of a trip nor of none
         if active_low and candidate.active_low is None and channel.edges.size and meaning.certainty == Certainty.STATED:
             inverted.append(channel.name)
-        phase = "C" if colours and meaning.phase == "B" and not _is_yellow(channel.name) else meaning.phase
+        phase = phases.get(channel.index, meaning.phase)
         signal = Signal(channel.index, channel.name, meaning.role, spans, phase, meaning.function, meaning.zone)
         made.append((signal, meaning.certainty))
     warnings = [f"{_some(inverted)}: taken as active low."] if inverted else []
     if stuck:
         warnings.append(f"{_some(stuck)}: asserted throughout, so not used as a trip signal.")
     return _real_trips(made, currents), warnings
-
-
-def _is_yellow(name: str) -> bool:
-    """Where there is a phase Y, B is blue: the third phase."""
-    return "y" in name.lower().replace("_", " ").replace("-", " ").split()
 
 
 def _some(names: list[str]) -> str:
@@ -120,34 +137,45 @@ def _state_with_current(record: Record, channel: StatusChannel, currents: Wave |
     if not channel.edges.size or not currents or not currents.live:
         return None
     edge_s = float(record.time_s[channel.edges[0]])
-    flowing = currents.flowing.all(axis=0)
-    if flowing[0]:
+    if currents.flowing[:, 0].all():
         return channel.initial if currents.stops_after(edge_s) else None
-    return None
+    return not channel.initial if not currents.flowing[:, 0].any() and currents.starts_after(edge_s) else None
 
 
 def _real_trips(made: list[tuple[Signal, Certainty]], currents: Wave | None) -> list[Signal]:
     """An element's output is a trip only with the evidence to show it; otherwise it is a start."""
-    trips = [(signal, certainty) for signal, certainty in made if signal.role == "trip"]
-    if all(certainty == Certainty.STATED for _, certainty in trips):
-        return [signal for signal, _ in made]
-    stated = [signal for signal, certainty in trips if certainty == Certainty.STATED]
-    pulses = [(on, np.inf if off is None else off) for signal in stated for on, off in signal.asserted_s if on > 0]
+    stated = [signal for signal, certainty in made if signal.role == "trip" and certainty == Certainty.STATED]
+    onsets = sorted({on for signal in stated for on, _ in signal.asserted_s if on > 0})
+    judged: list[tuple[Signal, Certainty]] = []
+    for signal, certainty in made:
+        if signal.role == "trip" and certainty != Certainty.STATED and signal.asserted_s:
+            if onsets:
+                spans = _with_trips(signal.asserted_s, onsets)
+            else:
+                spans = signal.asserted_s if _trips_alone(signal, certainty, bool(stated), currents) else ()
+            signal = replace(signal, asserted_s=spans) if spans else replace(signal, role="start")
+        judged.append((signal, certainty))
+    demoted = any(signal.role != before.role for (signal, _), (before, _) in zip(judged, made, strict=True))
+    if demoted and not stated and not any(signal.role == "trip" and signal.asserted_s for signal, _ in judged):
+        # Such names do not mean trips here, so the idle ones are no evidence of restraint either.
+        return [replace(signal, role="start") if signal.role == "trip" else signal for signal, _ in judged]
+    return [signal for signal, _ in judged]
 
-    def is_trip(signal: Signal, certainty: Certainty) -> bool:
-        rise = first_rise(signal.asserted_s)
-        if certainty == Certainty.STATED or not signal.asserted_s:
-            return True
-        if rise is None:
-            return False
-        if pulses:
-            return any(on - WITH_TRIP_S <= rise <= off for on, off in pulses)
-        if certainty == Certainty.OPERATED and (not stated or signal.function in _LINE_PROTECTION):
-            return signal.function != "other" or bool(currents and currents.stops_after(rise))
-        return (not stated or certainty == Certainty.OPERATED) and bool(currents and currents.stops_after(rise))
 
-    starts = {signal.index for signal, certainty in trips if not is_trip(signal, certainty)}
-    if starts and not stated and not any(signal.asserted_s and signal.index not in starts for signal, _ in trips):
-        # These names do not mean trips here, so the idle ones are no evidence of restraint either.
-        starts |= {signal.index for signal, certainty in trips if certainty < Certainty.OPERATED}
-    return [replace(signal, role="start") if signal.index in starts else signal for signal, _ in made]
+def _with_trips(spans: Intervals, onsets: list[float]) -> Intervals:
+    """An element's part in the trips that it rose with: from the trip command on, which is what times a trip."""
+    kept = []
+    for on, off in spans:
+        at = bisect_left(onsets, on - WITH_TRIP_S)
+        if on > 0 and at < len(onsets) and onsets[at] <= on + WITH_TRIP_S and (off is None or off > onsets[at]):
+            kept.append((max(on, onsets[at]), off))
+    return tuple(kept)
+
+
+def _trips_alone(signal: Signal, certainty: Certainty, idle_trips: bool, currents: Wave | None) -> bool:
+    """Whether an element tripped though no trip command shows it. `idle_trips`: there is one, and it stayed low."""
+    rise = first_rise(signal.asserted_s)
+    if rise is None or (idle_trips and certainty < Certainty.OPERATED):
+        return False
+    trusted = signal.function in _LINE_PROTECTION if idle_trips else signal.function != "other"
+    return (certainty == Certainty.OPERATED and trusted) or bool(currents and currents.stops_after(rise))

@@ -1,13 +1,14 @@
 """What one status channel's name means."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, lru_cache
 from typing import Literal, cast, get_args
 
-from records.signals.mapping.status_words import DMF_FLAGS, MNEMONICS, PIECES, WORDS
-from records.signals.mapping.text import NAME_CACHE, fold, latin
+from records.signals.mapping.analog_names import COLOURS
+from records.signals.mapping.status_words import DMF_FLAGS, FIRST_WORDS, MNEMONICS, PIECES, WORDS
+from records.signals.mapping.text import CHINESE, NAME_CACHE, compiled, fold, latin
 from records.signals.roles import Function, SignalRole
 
 Phase = Literal["A", "B", "C"]
@@ -30,6 +31,8 @@ class Meaning:
     phase: Phase | None = None
     function: Function | None = None
     zone: int | None = None
+    mnemonic: bool = False
+    letters: tuple[tuple[str, str], ...] = ()  # (letter, its surroundings) for each letter that may be a phase
 
 
 _FUNCTIONS: tuple[Function, ...] = (
@@ -40,29 +43,25 @@ _FUNCTION_TAGS = frozenset(function.upper() for function in get_args(Function))
 _NOTHING: Tags = frozenset()
 _LONGEST_PHRASE = 3
 _SHORTEST_STEM = 3
-_PHASES = {"a": "A", "b": "B", "c": "C", "1": "A", "2": "B", "3": "C", "r": "A", "y": "B", "s": "B", "t": "C", "v": "C"}
+_PHASES = {"a": "A", "b": "B", "c": "C", "1": "A", "2": "B", "3": "C"}
 _NUMERALS = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "一": 1, "二": 2, "三": 3, "四": 4}
 
-_PATTERNS = {
-    "word": r"[\u4e00-\u9fff]+|[a-zа-я\d]+",
-    "part": r"\d+|[a-z]+|[а-я]+",
-    # Input numbers, and the state that GE appends to every operand.
-    "noise": r"^\[\d+\]|^\d+-(?=\D|\d+kv)|^d[io]\d+\.\d+|\(\d+\)$|\s(?:on|ion|von)$|\d+ ?(?:kv|кв)",
-    "phase": (
-        r"([abc])(?:相|跳)|跳([abc])|(?:phase|phs?|fase|pole|фaзa|фaзы|ф)[ _.]*([abcry])(?![a-z])"
-        r"|(?:(?<![a-z])|tr|st|trip)l([123])(?!\d)|(?:trip|(?<![a-zа-я\d.]))([abcryv])(?![a-zа-я\d./])"
-    ),
-    "several phases": r"l1[ ,-]?l?2|l2[ ,-]?l?3|3[ -]?p|三相|a[ ,/-]b",
-    "zone": (
-        r"(?:zone|zona|(?<![a-z])z|zm[a-z]{0,2}0?|pdis)[ _]?([1-5])(?!\d)"
-        r"|(?<![a-z\d])([1-5]|i{1,3}|iv|v|[一二三四])[ _-]?(?:段|ст|зон)"
-    ),
-}
-
-
-@cache
-def _pattern(key: str) -> re.Pattern[str]:
-    return re.compile(_PATTERNS[key])
+_WORD = r"[\u4e00-\u9fff]+|[a-zа-я\d]+"
+_PART = r"\d+|[a-z]+|[а-я]+"
+# Input numbers, voltage levels, Siemens' mark of an input, and the state that GE appends to every operand.
+_NOISE = r"^\[\d+\]|^\d+-(?=\D|\d+kv)|^d[io](?:\d+\.\d+|_)|^>|\(\d+\)$|\s(?:on|ion|von)$|\d+ ?(?:kv|кв)"
+_STATED_PHASE = (
+    r"([abc])(?:相|跳)|跳([abc])|(?<![a-zа-я])(?:phase|phs?|fase|pole|фaз[aы]|ф)[ _.]*([abc])(?![a-zа-я])"
+    r"|(?<![a-z])([abc])[ _-]?(?:ph|phase)(?![a-z])|(?:(?<![a-z])|tr|st|trip|fw|1p)l([123])(?!\d)"
+)
+_SEVERAL_PHASES = r"l[12][ ,-]?l?[23]|3[ -]?p|三相|(?<![a-z])a[ ,/-]b(?![a-z])"
+_LONE_LETTER = rf"(?:(?<![a-zа-я])|(?<=trip)|(?<=trp)|(?<=ph))(?:[abcrywstv]|{COLOURS})(?![a-zа-я\d])"
+_ZONE = (
+    r"(?:zone|zona|(?<![a-z])z|tripz|trz|dz|zm[a-z]{0,2}0?|pdis)[ _]?([1-5])(?!\d)"
+    r"|(?<![a-z\d])([1-5]|i{1,3}|iv|v|[一二三四])[ _-]?(?:段|ст|зон)"
+)
+_STAGE = r"(?:(?<![a-z])|trip|tr)z[1-5](?!\d)|(?<![a-z])z(?![a-zа-я\d])"
+_COMPARISON = r"(?<![a-z])3?(?:(i[ne0o]\d?)|(i(?:ph)?)|[uvf][a-z\d-]*)[<>]"  # IN>>, I>, V<
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def _vocabulary() -> _Vocabulary:
 
 @cache
 def _chinese() -> re.Pattern[str]:
-    words = (word for word in _vocabulary().words if word[0] >= "\u4e00")
+    words = (word for word in _vocabulary().words if word[0] >= CHINESE)
     return re.compile("|".join(sorted(words, key=len, reverse=True)))
 
 
@@ -106,11 +105,11 @@ def _listed(word: str) -> Tags:
 
 @lru_cache(NAME_CACHE)
 def word_tags(word: str) -> Tags:
-    if word[0] >= "\u4e00":
+    if word[0] >= CHINESE:
         return _NOTHING.union(*map(_listed, _chinese().findall(word)))
     if tags := _listed(word):
         return tags
-    parts = _pattern("part").findall(word)
+    parts = compiled(_PART).findall(word)
     if len(parts) == 1:
         marked = f"^{word}$"
         return frozenset(tag for piece, tags in PIECES.items() if piece in marked for tag in tags.split())
@@ -119,89 +118,93 @@ def word_tags(word: str) -> Tags:
     return _NOTHING.union(*(word_tags(part) for part in parts if not part.isdigit()))
 
 
+def _phrase(words: list[str]) -> tuple[Tags, int]:
+    """The longest listed phrase that `words` open with, and its length."""
+    known = _vocabulary()
+    for length in range(len(words), 1, -1):
+        phrase, last = "_".join(words[:length]), len(words[length - 1])
+        stems = (phrase[: len(phrase) - cut] for cut in range(last))
+        if tags := known.words.get(phrase) or next((known.stems[s] for s in stems if s in known.stems), None):
+            return tags, length
+    return _NOTHING, 1
+
+
 def _tags(text: str) -> Tags:
-    words = _pattern("word").findall(text)
+    words = compiled(_WORD).findall(text)
     starts = _vocabulary().phrase_starts
-    tags: set[str] = set()
+    tags = set(FIRST_WORDS.get(words[0], "").split()) if words else set()
     at = 0
     while at < len(words):
-        found, length = _NOTHING, 1
-        if words[at] in starts:
-            for size in range(min(_LONGEST_PHRASE, len(words) - at), 1, -1):
-                phrase = "_".join(words[at : at + size])
-                # A stem may stretch the last word only.
-                if (found := _listed(phrase)) and not (size > 2 and found == _listed(phrase.rpartition("_")[0])):
-                    length = size
-                    break
-                found = _NOTHING
-        # A plain number is a device only at the head of a name or beside one word: "21 trip", not "Virt Op 50".
-        if not (words[at].isdigit() and length == 1 and at > 1):
+        found, length = _phrase(words[at : at + _LONGEST_PHRASE]) if words[at] in starts else (_NOTHING, 1)
+        # A plain number is a device only near the head of a name: "21 trip", not "Virt Op 50".
+        if found or at < 2 or not words[at].isdigit():
             tags |= found or word_tags(words[at])
         at += length
+    if "comparator" in tags and "trip" in tags and _is_comparator(words):
+        tags = tags - {"trip"} | {"start"}
+    if not tags & _FUNCTION_TAGS:
+        if "z" in text and compiled(_STAGE).search(text):
+            tags.add("DISTANCE")
+        elif ("<" in text or ">" in text) and (stage := compiled(_COMPARISON).search(text)):
+            tags.add("EARTH_FAULT" if stage[1] else "OVERCURRENT" if stage[2] else "OTHER")
     return frozenset(tags)
+
+
+def _is_comparator(words: list[str]) -> bool:
+    """Of a name with a trip word: "Откл. I2" is a comparator, but "Откл. от РТ" and "I2> Trip" are trips."""
+    transliterated = any(word.startswith(("rnm", "rs", "i2t")) for word in words)
+    return ("откл" in words or transliterated) and "от" not in words
 
 
 @lru_cache(NAME_CACHE)
 def read_status_name(name: str) -> Meaning | None:
-    text = _pattern("noise").sub("", fold(name)).strip()
+    text = compiled(_NOISE).sub("", fold(name)).strip()
     if mnemonic := _mnemonics().fullmatch(text):
         return _mnemonic(text, *MNEMONICS[(mnemonic.lastindex or 1) - 1])
-    tags = _tags(text)
-    if "element" in tags and "trip" in tags and _is_comparator(text):
-        tags = tags - {"trip"} | {"start"}
-    if ">" in text and not tags & _FUNCTION_TAGS:  # I>, IN>>, V>
-        tags |= {"EARTH_FAULT" if re.search(r"i[ne0o]\d?>", text) else "OVERCURRENT" if "i>" in text else "OTHER"}
-    return describe(tags, text)
-
-
-def _is_comparator(text: str) -> bool:
-    """ "Откл. I2" is a comparator's output, "Откл. от МТЗ" and "I2> Trip" are trips."""
-    words = _pattern("word").findall(text)
-    own = [word for word in words if "element" in word_tags(word)]
-    russian = "откл" in words or any(word in ("rnm", "rnmop", "rs", "i2t") for word in own)
-    return russian and "от" not in words
+    return describe(_tags(text), text)
 
 
 def _mnemonic(text: str, pattern: str, tags: str) -> Meaning | None:
-    found = _role(frozenset(tags.split()))
-    if found is None:
-        return None
-    match = re.fullmatch(pattern, text)
+    meaning = describe(frozenset(tags.split()), "")
+    match = compiled(pattern).fullmatch(text) if "?P" in pattern else None
     groups = match.groupdict() if match else {}
     phase, zone = groups.get("phase") or groups.get("phase2"), groups.get("zone")
-    function = _function(frozenset(tags.split()))
-    return Meaning(*found, cast(Phase, phase.upper()) if phase else None, function, int(zone) if zone else None)
+    return meaning and replace(meaning, phase=_phase(f"phase {phase}"), zone=int(zone) if zone else None, mnemonic=True)
 
 
 def read_dmf_flag(flag: str) -> Meaning | None:
     stem, _, phase = flag.partition("Phs")
-    return describe(frozenset(DMF_FLAGS.get(stem, "").split()), phase.lower())
+    return describe(frozenset(DMF_FLAGS.get(stem, "").split()), f"phase {phase.lower()}")
 
 
 def describe(tags: Tags, text: str) -> Meaning | None:
     found = _role(tags) if tags else None
-    if found is None:
-        return None
-    role, certainty = found
-    function = _function(tags) if role in ("trip", "start") and "retrip" not in tags else None
-    zone = _zone(text) if function == "distance" else None
-    return Meaning(role, certainty, _phase(text), function, zone)
+    return _meaning(*found, tags, text) if found else None
 
 
 def in_role(name: str, role: SignalRole) -> Meaning:
     """For a channel whose role the settings give."""
-    text = fold(name)
-    function = _function(_tags(text)) if role in ("trip", "start") else None
-    return Meaning(role, Certainty.STATED, _phase(text), function, _zone(text) if function == "distance" else None)
+    found = read_status_name(name)
+    if found and found.role == role:
+        return replace(found, certainty=Certainty.STATED)
+    return _meaning(role, Certainty.STATED, _tags(fold(name)), fold(name))
+
+
+def _meaning(role: SignalRole, certainty: Certainty, tags: Tags, text: str) -> Meaning:
+    function = _function(tags) if role in ("trip", "start") and "retrip" not in tags else None
+    zone = _zone(text) if function == "distance" else None
+    return Meaning(role, certainty, _phase(text), function, zone, letters=_letters(text))
 
 
 def _role(tags: Tags) -> tuple[SignalRole, Certainty] | None:
-    if "vt" in tags and tags & {"fail", "trip", "aside"} and not tags & (_FUNCTION_TAGS - {"OTHER"}):
-        return ("vt_failure", Certainty.STATED) if "fail" in tags or "aside" not in tags else None
+    if tags & {"fault", "plant"} and not tags & {"trip", "start", "operate"}:
+        tags |= {"fail"}
+    if "vt" in tags and tags & {"fail", "trip"} and not tags & _FUNCTION_TAGS:
+        return "vt_failure", Certainty.STATED
     if "aside" in tags or "fail" in tags:
         return None
     if "swing" in tags and "trip" not in tags:
-        return ("swing_block", Certainty.STATED) if "block" in tags or tags <= {"swing", "operate", "start"} else None
+        return "swing_block", Certainty.STATED
     if "block" in tags:
         return None
     if role := _scheme_role(tags):
@@ -212,7 +215,9 @@ def _role(tags: Tags) -> tuple[SignalRole, Certainty] | None:
 
 
 def _scheme_role(tags: Tags) -> SignalRole | None:
-    if "send" in tags:
+    if "send" in tags and (
+        "trip" not in tags or not tags & {"DIFFERENTIAL", "OTHER", "OVERCURRENT"}
+    ):  # TX, a transformer
         return "pilot_send"
     if "receive" in tags and ("trip" not in tags or "INTERTRIP" in tags):
         return "pilot_receive"
@@ -255,23 +260,31 @@ def _protection_role(tags: Tags) -> tuple[SignalRole, Certainty] | None:
 def _function(tags: Tags) -> Function | None:
     if "swing" in tags:
         return "out_of_step"
-    if tags >= {"open", "command"}:
+    if tags >= {"open", "command"} and "trip" not in tags:
         return "manual"
     function = next((function for function in _FUNCTIONS if function.upper() in tags), None)
     return "earth_fault" if function == "overcurrent" and "earth" in tags else function
 
 
 def _phase(text: str) -> Phase | None:
-    found = list(_pattern("phase").finditer(latin(text)))
-    if not found or _pattern("several phases").search(text):
+    """Only where the name says outright that the letter is a phase."""
+    found = compiled(_STATED_PHASE).search(latin(text))
+    if not found or compiled(_SEVERAL_PHASES).search(text):
         return None
-    # The most explicit mark wins: "Line B trip phase A".
-    best = min(reversed(found), key=lambda match: match.lastindex or 0)
-    return cast(Phase, _PHASES[best[best.lastindex or 0]])
+    return cast(Phase, _PHASES[found[found.lastindex or 0]])
+
+
+def _letters(text: str) -> tuple[tuple[str, str], ...]:
+    """A lone letter may as well name a line or a protection system: only its siblings can show it to be a phase."""
+    text = latin(text)
+    return tuple(
+        (found[0][0], f"{text[max(found.start() - 4, 0) : found.start()]}*{text[found.end() : found.end() + 4]}")
+        for found in compiled(_LONE_LETTER).finditer(text)
+    )
 
 
 def _zone(text: str) -> int | None:
-    found = _pattern("zone").search(text)
+    found = compiled(_ZONE).search(text)
     if not found:
         return None
     number = found[1] or found[2]

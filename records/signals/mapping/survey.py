@@ -11,6 +11,8 @@ from records.signals.mapping.units import read_unit
 POINTS = 8  # per window: enough to tell a fundamental from noise
 MAX_WINDOWS = 192  # bounds the work; half of them then stay next to the trigger
 BEFORE_TRIGGER = 12  # cycles; a trigger on the trip of a fast zone comes this long after the fault
+MAX_CHANGES = 16  # a long record is also looked at where its status channels first change
+AROUND_CHANGE = np.arange(-4, 5)
 MIN_SAMPLES_PER_CYCLE = 3.5
 LIVE_SHARE = 0.45  # of a channel's power; noise leaves a quarter in the fundamental, inrush about half
 LIVE_STEPS = 3.0  # converter steps
@@ -87,5 +89,8 @@ def _windows(record: Record, cycle_s: float) -> tuple[FloatArray, float]:
         kept = np.zeros(starts.size, dtype=np.bool_)
         kept[near : near + MAX_WINDOWS // 2] = True
         kept[np.linspace(0, starts.size - 1, MAX_WINDOWS // 2).astype(np.intp)] = True
+        changes = record.time_s[[channel.edges[0] for channel in record.status if channel.edges.size]]
+        around = np.unique(np.searchsorted(starts, changes))[:MAX_CHANGES, None] + AROUND_CHANGE
+        kept[np.clip(around, 0, starts.size - 1)] = True
         starts = starts[kept]
     return starts, span_s

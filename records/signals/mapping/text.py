@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 NAME_CACHE = 8192  # the names of a few dozen large recorders
+CHINESE = "\u4e00"  # a word that sorts from here on is Chinese
 MAX_NAME = 160  # the standard allows 128 characters; reading no further bounds the work on a hostile name
 
 _ACCENTS = str.maketrans("áàâãäçéêèíóôõöúüñёıİ", "aaaaaceeeioooouunеii")
@@ -16,6 +17,12 @@ _LEVEL = re.compile(r"(?<![\d.])(\d{1,4}(?:[.,]\d+)?) ?(?:kv|кв|千伏)")
 _QUANTITY_WORDS = re.compile(
     r"电[流压]|(?<![a-zа-я])(?:[iuv]|currents?|voltages?|corr?i?entes?|tens[ai]on?|strom|spannung|ток|напряжение)(?![a-zа-я])"
 )
+
+
+@cache
+def compiled(pattern: str) -> re.Pattern[str]:
+    """Compiled on first use: a plain record needs few of the vocabulary's patterns, and start-up time counts."""
+    return re.compile(pattern)
 
 
 def tidy(name: str) -> str:

@@ -1,5 +1,6 @@
 """Three-phase sets held against their waveforms."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,13 +10,15 @@ import numpy as np
 from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.signals.mapping.sets import Label, PhaseSet, find_sets, unnamed_set
 from records.signals.mapping.survey import Survey
-from records.signals.mapping.units import Kind, read_unit
+from records.signals.mapping.units import Kind, Unit, read_unit
 from records.signals.sequence import sequence
 
 UNBALANCE = 0.25  # a load that is more unbalanced than this no longer shows that three channels belong together
 SURGE = 2.5  # no voltage rises so far: an earth fault lifts the healthy phases by √3 at most
 STEADY = 1.25
-STOPPED = 0.1  # of the current before: what is left is the CT's subsidence and noise
+# A current has stopped below a share of the load, or on an unloaded line of the peak: the rest is the CT's subsidence.
+STOPPED_OF_LOAD, STOPPED_OF_PEAK = 0.3, 0.03
+UNLOADED = 0.005  # of the peak
 INTERRUPTION_S = 0.2  # a slow breaker, and two windows to see it
 
 
@@ -65,7 +68,9 @@ class Wave:
     @cached_property
     def flowing(self) -> BoolArray:
         """Per phase and window: a current that is more than noise."""
-        floor = min(self.initial * 0.3, self.peak * 0.05) if self.initial > 0.005 * self.peak else self.peak * 0.02
+        floor = STOPPED_OF_PEAK * self.peak
+        if self.initial > UNLOADED * self.peak:
+            floor = min(STOPPED_OF_LOAD * self.initial, 2 * floor)
         return (self.magnitudes > floor) & self.live
 
     @cached_property
@@ -74,19 +79,23 @@ class Wave:
 
     def stops_after(self, time_s: float) -> bool:
         """Whether a pole's current ends about then, as it does after a trip."""
-        before, after = np.searchsorted(self.time_s, (time_s - INTERRUPTION_S / 2, time_s + INTERRUPTION_S))
-        flowing = self.flowing[:, max(before - 1, 0) : after + 1]
+        flowing = self._flowing_around(time_s)
         return bool((flowing[:, :-1] & ~flowing[:, 1:]).any())
+
+    def starts_after(self, time_s: float) -> bool:
+        flowing = self._flowing_around(time_s)
+        return bool((~flowing[:, :-1] & flowing[:, 1:]).any())
+
+    def _flowing_around(self, time_s: float) -> BoolArray:
+        before, after = np.searchsorted(self.time_s, (time_s - INTERRUPTION_S / 2, time_s + INTERRUPTION_S))
+        return self.flowing[:, max(before - 1, 0) : after + 1]
 
 
 def wave_of(labels: PhaseSet, survey: Survey) -> Wave:
-    rows = labels.used
-    phasors = survey.phasors[rows]
+    phasors = survey.phasors[labels.used]
     if -1 in labels.signs:
-        phasors *= np.array([sign for sign, row in zip(labels.signs, labels.rows, strict=True) if row is not None])[
-            :, None
-        ]
-    return Wave(labels, phasors, survey.time_s, bool(survey.live[rows].any()))
+        phasors *= [[sign] for sign, row in zip(labels.signs, labels.rows, strict=True) if row is not None]
+    return Wave(labels, phasors, survey.time_s, bool(survey.live[labels.used].any()))
 
 
 def find_waves(labels: tuple[Label, ...], survey: Survey) -> list[Wave]:
@@ -100,14 +109,17 @@ def find_waves(labels: tuple[Label, ...], survey: Survey) -> list[Wave]:
 
 
 def _by_position(labels: Sequence[Label], survey: Survey, taken: set[int]) -> Iterator[Wave]:
-    """Three neighbours with one unit whose waves are alike and 120° apart."""
-    free = {row for row in np.flatnonzero(survey.live).tolist() if row not in taken}
-    for first in sorted(free):
-        rows = (first, first + 1, first + 2)
-        if free.issuperset(rows) and len({read_unit(labels[row].unit) for row in rows}) == 1:
-            wave = wave_of(unnamed_set(labels, rows, by_position=True), survey)
+    """Three successive channels of one unit whose waves are alike and 120° apart."""
+    free: dict[Unit, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(survey.live).tolist():
+        if row not in taken:
+            free[read_unit(labels[row].unit)].append(row)
+    for rows in free.values():
+        at = 0
+        while at + 3 <= len(rows):
+            wave = wave_of(unnamed_set(labels, (rows[at], rows[at + 1], rows[at + 2]), by_position=True), survey)
+            at += 3 if wave.rotation else 1
             if wave.rotation:
-                free.difference_update(rows)
                 yield wave
 
 
@@ -135,8 +147,7 @@ def _measured(waves: list[Wave], kind: str, survey: Survey) -> list[Wave]:
     if len(waves) < 2:
         return waves
     true = [wave for wave in waves if not wave.labels.derived and not survey.trend[wave.labels.used].all()]
-    if not any(wave.live for wave in true):
-        true = [wave for wave in waves if wave.live and not wave.labels.derived] or true or waves
+    true = true or [wave for wave in waves if not wave.labels.derived] or waves
     if any(wave.live and not wave.labels.stem and not wave.labels.by_position for wave in true):
         # Beside IA, IAW is one of its parts, IAR the far end's and IAT a total.
         true = [wave for wave in true if not (len(wave.labels.stem) == 1 and wave.labels.stem.isalpha())]
