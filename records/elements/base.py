@@ -29,9 +29,11 @@ class Element(Table):
     name: Annotated[str, AfterValidator(_printable)]
     kind: str
     delay_s: Seconds = 0.0
-    reset_s: Seconds = 0.0  # the timer rides through a dropout this short
-    trips: bool = True  # False: it only starts, blocks or signals
-    zone: Annotated[int, Field(ge=1, le=9)] | None = None  # the number in the relay's own signals
+    reset_s: Seconds = Field(default=0.0, description="The timer rides through a dropout this short.")
+    trips: bool = Field(default=True, description="False: it only starts, blocks or signals.")
+    zone: Annotated[int, Field(ge=1, le=9)] | None = Field(
+        default=None, description="Its number in the relay's own signals."
+    )
     direction: AnyDirection = "forward"
     loops: Annotated[Literal["all", "phase", "ground"], AnyCase] = "all"
 

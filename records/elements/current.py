@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.elements.base import Element
@@ -40,7 +41,7 @@ class CurrentElement(Element):
 
     pickup_a: Positive
     curve: Annotated[Curve, AnyCase] = "definite"
-    time_multiplier: Positive = 1.0
+    time_multiplier: Positive = Field(default=1.0, description="The time dial of an inverse curve.")
 
     def curve_time_s(self, multiples: FloatArray) -> FloatArray | None:
         if self.curve == "definite":

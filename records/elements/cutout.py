@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.elements.geometry import TINY, arc, turn
@@ -16,12 +17,12 @@ class LoadCutout(Table):
 
     OHMS = ("start", "reverse_start")
 
-    start: Positive  # along the axis, from the origin
+    start: Positive = Field(description="Ohms from the origin to the wedge, along its axis.")
     half_angle_deg: HalfAngle
     origin: Impedance = Impedance(r=0, x=0)
     axis_deg: Annotated[Number, within(-60, 60)] = 0.0
     front: Annotated[Literal["straight", "arc"], AnyCase] = "straight"
-    reverse_start: Positive | None = None  # default: start
+    reverse_start: Positive | None = Field(default=None, description="For import. Default: start.")
     reverse_half_angle_deg: HalfAngle | None = None
     reverse_axis_deg: Annotated[Number, within(120, 240)] | None = None
 

@@ -99,7 +99,9 @@ class DeltaZ(Circular):
         for span in context.spans:
             quiet[span.samples] = False
         started = np.zeros(source.shape, dtype=np.bool_)
-        closed = context.carrying(None).all(axis=0)  # an open pole, before or after, switches the element off
+        closed = np.logical_and.reduce(
+            context.carrying(None)
+        )  # an open pole, before or after, switches the element off
         started[:, now] = quiet[then] & closed[then] & closed[now] & (context.loop_v_pu[:, then] > HEALTHY_PU)
         started &= np.abs(source - reference) > START_PU * context.m.nominal_v * LOOP_SCALE
         for span in context.spans:

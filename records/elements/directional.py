@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from records.arrays import ComplexArray, FloatArray
 from records.elements.base import Direction, Seconds, missing_input
@@ -40,9 +41,9 @@ class Directional(CurrentElement):
     kind: Literal["directional"] = "directional"
     direction: Direction = "forward"
     inner_angle_deg: Annotated[Number, within(0, 90, "γ is usually 30 to 60")] = 45.0
-    min_voltage_pu: Annotated[Number, within(0, 0.5)] = 0.01
+    min_voltage_pu: Annotated[Number, within(0, 0.5)] = Field(default=0.01, description="The dead zone lies below it.")
     memory_s: Seconds = 0.0
-    rotation: RotationKey | None = None  # default: the relay's
+    rotation: RotationKey | None = Field(default=None, description="What it is wired for. Default: the relay's.")
     reverse_currents: bool = False
     reverse_voltages: bool = False
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.elements.base import Element, Seconds, missing_input
@@ -29,12 +29,12 @@ USUAL_LINE_DEG = 80.0  # weighs KR against KX when the settings have no line; th
 class Distance(Element):
     AMPERES = ("min_current_a",)
 
-    k0: Factor | None = None  # default: the line's
-    kr: SeparateFactor | None = None
-    kx: SeparateFactor | None = None
+    k0: Factor | None = Field(default=None, description="(Z0 − Z1)/3Z1. Default: the line's.")
+    kr: SeparateFactor | None = Field(default=None, description="(R0 − R1)/3R1, with kx instead of k0.")
+    kx: SeparateFactor | None = Field(default=None, description="(X0 − X1)/3X1.")
     parallel_compensation: bool = False
     min_current_a: Positive | None = None
-    memory_s: Seconds = 0.1
+    memory_s: Seconds = Field(default=0.1, description="How long the pre-fault voltage polarises it.")
     load_cutout: LoadCutout | None = None
 
     @model_validator(mode="after")

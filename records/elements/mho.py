@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from records.arrays import ComplexArray, FloatArray
 from records.elements.base import Direction
@@ -42,8 +42,8 @@ class Circular(Distance):
     OHMS = ("reach", "ground_reach")
 
     direction: Direction = "forward"
-    reach: Positive
-    ground_reach: Positive | None = None
+    reach: Positive = Field(description="Ohms, along angle_deg.")
+    ground_reach: Positive | None = Field(default=None, description="Default: reach.")
     angle_deg: ReachAngle
 
     def reach_point(self, ground: bool) -> complex:

@@ -6,6 +6,7 @@ from functools import cached_property, reduce
 from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from records.arrays import ComplexArray, FloatArray
 from records.elements.context import Context
@@ -26,12 +27,12 @@ Tilt = Annotated[Number, within(0, 45, "φ4 tilts the top down")]
 class Quad:
     """One loop's forward-looking outline."""
 
-    x_reach: float
-    r_reach: float
-    angle_deg: float
-    lower_deg: float = 15.0
-    left_deg: float = 115.0
-    tilt_deg: float = 0.0
+    x_reach: float = Field(description="Ohms to the top.")
+    r_reach: float = Field(description="Ohms to the right side, on the R axis.")
+    angle_deg: float = Field(description="φ1, the sides' slope. Default: the line's angle.")
+    lower_deg: float = Field(default=15.0, description="φ2, the ray below the R axis.")
+    left_deg: float = Field(default=115.0, description="φ3, the ray in the second quadrant.")
+    tilt_deg: float = Field(default=0.0, description="φ4, down to the right of the line.")
     line_deg: float | None = None  # where the tilt begins; default: angle_deg
     directional: bool = True
 

@@ -111,4 +111,4 @@ class Factor(Complex):
     @model_validator(mode="before")
     @classmethod
     def _from_number(cls, data: Any) -> Any:
-        return {"r": data, "x": 0.0} if isinstance(data, int | float) else data
+        return {"r": data, "x": 0.0} if isinstance(data, int | float | str) else data

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from records.errors import SettingsError
-from records.formats.text import decode_text
+from records.formats.text import Decoded, decode_text
 from records.settings.messages import explain_syntax, explain_values, printable
 from records.settings.model import Settings
 
@@ -19,6 +19,10 @@ _MAX_KEY_DOTS = 200  # on one line; tomllib's work grows with the square of a do
 
 
 def load_settings(path: str | PathLike[str]) -> Settings:
+    return parse_settings(read_settings_text(path).text, str(path))
+
+
+def read_settings_text(path: str | PathLike[str]) -> Decoded:
     source = str(path)
     try:
         with Path(path).open("rb") as file:
@@ -27,7 +31,10 @@ def load_settings(path: str | PathLike[str]) -> Settings:
         reason = getattr(error, "strerror", None) or error
         raise _refusal("settings_unreadable", source, f"cannot be opened ({reason}); check the path") from error
     _check_size(len(data), source)
-    return parse_settings(decode_text(data).text, source)
+    decoded = decode_text(data)
+    if not decoded.text.strip():
+        raise _refusal("settings_empty", source, "is empty; `faultreplay settings init RECORD` writes a starting file")
+    return decoded
 
 
 def parse_settings(text: str, source: str = "settings") -> Settings:

@@ -49,8 +49,15 @@ def test_torque_plane():
 # The standards' tabulated times at five times pickup and a multiplier of 1.
 @pytest.mark.parametrize(
     ("curve", "time_s"),
-    [("iec_standard", 4.280), ("iec_very", 3.375), ("iec_extremely", 3.333), ("ieee_moderately", 1.688), ("ieee_very", 1.308), ("ieee_extremely", 1.297)],
-)  # fmt: skip
+    [
+        ("iec_standard", 4.280),
+        ("iec_very", 3.375),
+        ("iec_extremely", 3.333),
+        ("ieee_moderately", 1.688),
+        ("ieee_very", 1.308),
+        ("ieee_extremely", 1.297),
+    ],
+)
 def test_inverse_curves(curve, time_s):
     settings = settings_of({"kind": "overcurrent", "pickup_a": 400, "curve": curve, "time_multiplier": 0.1})
     states = [(0, balanced(PHASE_V), NOTHING), (0.1, balanced(PHASE_V), balanced(2000))]
