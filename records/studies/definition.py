@@ -54,7 +54,9 @@ class Inputs(BaseModel):
         try:
             return cls.model_validate(dict(values))
         except ValidationError as error:
-            problems = {str(item["loc"][0]) if item["loc"] else "": _problem(item) for item in error.errors()}
+            problems: dict[str, str] = {}
+            for item in error.errors():
+                problems.setdefault(str(item["loc"][0]) if item["loc"] else "", _problem(item))
             raise InputError(problems) from None
 
 
@@ -66,6 +68,7 @@ def _problem(error: Any) -> str:
         return f"it must be at most {limits['le']:g}"
     known = {
         "missing": "it is required",
+        "too_long": f"it takes at most {limits.get('max_length')} values",
         "extra_forbidden": "there is no such input",
         "float_parsing": "it must be a number, with a point for decimals and no unit",
     }

@@ -1,6 +1,7 @@
 """The directional element on the 90° connection: its angles and torques, with either rotation and each remedy."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Annotated, Literal, get_args
 
 import numpy as np
@@ -99,14 +100,20 @@ def _polarised(row: PhaseTorque, given: DirectionalInputs, power: complex, cosin
     )
 
 
+def _by_range(torques: tuple[PhaseTorque, ...]) -> dict[Bounds, list[str]]:
+    """Which faults share each range of φ. A phase is named only where a fault's phases differ."""
+    groups: dict[Bounds, list[str]] = {}
+    for name, rows in groupby(torques, lambda row: f"{row.place} {row.fault}"):
+        phases = {row.range_deg: row.phase for row in rows if row.range_deg}
+        for span, phase in phases.items():
+            groups.setdefault(span, []).append(f"{name} I{phase.lower()}" if len(phases) > 1 else name)
+    return groups
+
+
 def _draw(given: DirectionalInputs, result: Directional) -> str:
     half = np.exp(1j * np.radians(given.inner_angle_deg + np.linspace(-90, 90, 91)))
     shapes: list[Curve | Point] = [Curve(1.1 * half, "operates", nth_style(0, fill=SHADE), closed=True)]
-    groups: dict[Bounds, list[str]] = {}
-    for row in result.torques:
-        if row.range_deg:
-            groups.setdefault(row.range_deg, []).append(f"{row.fault} {row.place} I{row.phase.lower()}")
-    for n, (span, names) in enumerate(groups.items(), 1):
+    for n, (span, names) in enumerate(_by_range(result.torques).items(), 1):
         radius, style = 1.1 - 0.2 * n, nth_style(n, width=2.5)
         arc = radius * np.exp(-1j * np.radians(np.linspace(span.low, span.high, 46)))
         phi_deg = span.low + given.line_deg

@@ -106,7 +106,7 @@ def _inductive(value: complex) -> complex:
 
 def split_list(given: Any) -> Any:
     """A list may be typed as one text: 0.5, 1, 2."""
-    return re.split(r"[,;\s]+", given.strip(" ,;")) if isinstance(given, str) else given
+    return re.split(r"[,;\s]+", given.replace("∞", "inf").strip(" ,;")) if isinstance(given, str) else given
 
 
 def _pair(first: str, second: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from records.arrays import ComplexArray
+from records.elements.cutout import LoadCutout
 from records.report.svg.plane import Curve, Point, plane_svg
 from records.report.svg.style import GUIDE, nth_style
 from records.result import Result
@@ -20,6 +21,7 @@ _STEPS = 61  # along each side of a region; odd, so that the middle is among the
 _LIGHTEST_SHARE = 0.02  # of the largest δ; lighter load is far outside any picture
 _CLEARANCE_DEG = 5.0  # between φ3 and imported load: over twice the measuring error
 _NARROWEST_DEG = 1.0  # the least half-angle that a cut-out can be set to
+_ANY_ZONE = {"name": "zone", "kind": "mho", "reach": 1, "angle_deg": 80}
 
 
 class Limits(Inputs):
@@ -179,11 +181,10 @@ def load_curves(given: LoadInputs) -> list[Curve]:
 
 def _draw_load(given: LoadInputs, result: LoadRegion) -> str:
     middle, axis = result.midpoint.value, polar(2 * result.start, result.axis_deg)
-    zone = {"name": "cut-out", "kind": "mho", "reach": 1, "angle_deg": 80, "load_cutout": result.load_cutout}
-    outlines = distance_zones(checked_settings({"elements": [zone]}))[0].outlines(None)
+    wedges = LoadCutout.model_validate(result.load_cutout).wedges(2 * abs(axis))
     shapes: list[Curve | Point] = [
         *load_curves(given),
-        *(Curve(outline.points, "cut-out", nth_style(1), fit=False) for outline in outlines if outline.cutout),
+        *(Curve(wedge, "cut-out", nth_style(1), fit=False) for wedge in wedges),
         Curve([middle - axis, middle + axis], "axis", GUIDE),
         Curve([-given.behind, 0j, given.ahead], style=LINE),
         Point(-given.behind, "−Z1"),
@@ -209,6 +210,8 @@ def load_region(given: LoadInputs) -> LoadRegion:
         "axis_deg": degrees(axis),
         "origin": ohms(middle),
     }
+    cutout = rounded(cutout)
+    checked_settings({"elements": [_ANY_ZONE | {"load_cutout": cutout}]})
     return LoadRegion(
         impedance=None if given.q is None else Phasor.of(given.impedance(given.q)),
         midpoint=Phasor.of(middle),
@@ -217,6 +220,6 @@ def load_region(given: LoadInputs) -> LoadRegion:
         half_angle_deg=half_angle_deg,
         max_left_deg=(np.angle(imported, deg=True) % 360).min() - _CLEARANCE_DEG,
         arcs=_arcs(given, given.impedance, 1 + 0j),
-        load_cutout=rounded(cutout),
-        toml=toml_pairs({"load_cutout": rounded(cutout)}),
+        load_cutout=cutout,
+        toml=toml_pairs({"load_cutout": cutout}),
     )
