@@ -47,7 +47,8 @@ def pair(currents: Wave, waves: list[Wave], topology: Topology) -> tuple[Wave | 
     beside = _beside(currents, waves)
     if beside in tied:
         return beside, False
-    return tied[0], any(_differ(tied[0], wave) for wave in tied[1:])
+    first, *others = sorted(tied, key=lambda wave: wave.labels.stem)
+    return first, any(_differ(first, wave) for wave in others)
 
 
 def _kv(wave: Wave) -> float | None:

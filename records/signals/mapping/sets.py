@@ -118,7 +118,7 @@ def _line_to_line(labels: Sequence[Label], free: set[int], key: _Key) -> Iterato
     for group in _groups(labels, free, None, key):
         for alphabet in ALPHABETS:
             pairs = [alphabet[n] + alphabet[(n + 1) % 3] for n in range(3)]
-            members = [next(iter(group.get(pair) or group.get(pair[::-1], ())), None) for pair in pairs]
+            members = [next(iter(group.get(pair) or group.get(pair[::-1], [])), None) for pair in pairs]
             if members.count(None) <= 1:
                 ab, bc, ca = (-1 if pair not in group and pair[::-1] in group else 1 for pair in pairs)
                 found = _phase_set(labels, members, signs=(ab, bc, ca))

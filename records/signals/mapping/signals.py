@@ -150,7 +150,9 @@ def _real_trips(made: list[tuple[Signal, Certainty]], currents: Wave | None) -> 
     for signal, certainty in made:
         if signal.role == "trip" and certainty != Certainty.STATED and signal.asserted_s:
             if onsets:
-                spans = _with_trips(signal.asserted_s, onsets)
+                spans = _with_trips(
+                    signal.asserted_s, onsets, WITH_TRIP_S if signal.function in _LINE_PROTECTION else 0.0
+                )
             else:
                 spans = signal.asserted_s if _trips_alone(signal, certainty, bool(stated), currents) else ()
             signal = replace(signal, asserted_s=spans) if spans else replace(signal, role="start")
@@ -162,11 +164,14 @@ def _real_trips(made: list[tuple[Signal, Certainty]], currents: Wave | None) -> 
     return [signal for signal, _ in judged]
 
 
-def _with_trips(spans: Intervals, onsets: list[float]) -> Intervals:
-    """An element's part in the trips that it rose with: from the trip command on, which is what times a trip."""
+def _with_trips(spans: Intervals, onsets: list[float], late_s: float) -> Intervals:
+    """An element's part in the trips that it rose with: from the trip command on, which is what times a trip.
+
+    Line protection that operates up to `late_s` after another has tripped still vouches for the trip.
+    """
     kept = []
     for on, off in spans:
-        at = bisect_left(onsets, on - WITH_TRIP_S)
+        at = bisect_left(onsets, on - late_s)
         if on > 0 and at < len(onsets) and onsets[at] <= on + WITH_TRIP_S and (off is None or off > onsets[at]):
             kept.append((max(on, onsets[at]), off))
     return tuple(kept)

@@ -52,7 +52,7 @@ _PART = r"\d+|[a-z]+|[а-я]+"
 _NOISE = r"^\[\d+\]|^\d+-(?=\D|\d+kv)|^d[io](?:\d+\.\d+|_)|^>|\(\d+\)$|\s(?:on|ion|von)$|\d+ ?(?:kv|кв)"
 _STATED_PHASE = (
     r"([abc])(?:相|跳)|跳([abc])|(?<![a-zа-я])(?:phase|phs?|fase|pole|фaз[aы]|ф)[ _.]*([abc])(?![a-zа-я])"
-    r"|(?<![a-z])([abc])[ _-]?(?:ph|phase)(?![a-z])|(?:(?<![a-z])|tr|st|trip|fw|1p)l([123])(?!\d)"
+    r"|(?<![a-z\d])([abc])[ _-]?(?:ph|phase)(?![a-z])|(?:(?<![a-z])|tr|st|trip|fw|1p)l([123])(?!\d)"
 )
 _SEVERAL_PHASES = r"l[12][ ,-]?l?[23]|3[ -]?p|三相|(?<![a-z])a[ ,/-]b(?![a-z])"
 _LONE_LETTER = rf"(?:(?<![a-zа-я])|(?<=trip)|(?<=trp)|(?<=ph))(?:[abcrywstv]|{COLOURS})(?![a-zа-я\d])"

@@ -63,7 +63,8 @@ WORDS = {
         " relig reenganche recierre 重合闸 重合 апв оапв тапв apv"
     ),
     "send": (
-        "send sent tx txd transmit key cs senden envio emision transmissao 发信 发令 发送 发讯 посыл* прд передача пуск_вч"
+        "send sent tx txd transmit key cs senden envio emision transmissao"
+        " 发信 发令 发送 发讯 посыл* прд передача пуск_вч"
     ),
     "receive": (
         "receive received reception recv rcv rcvd rec rx rxd cr crl empfang recepcao recepcion recebido"
@@ -104,7 +105,7 @@ WORDS = {
         "bf cbf 50bf 62bf bfp lbb rbrf ccrbrf bfail breaker_fail* bkr_fail* cb_fail* brk_fail* schalterversag* svs"
         " falha_disjuntor falha_de_disjuntor fallo_interruptor falla_interruptor fallo_de_interruptor 失灵 уров urov"
     ),
-    "POLE_DISAGREEMENT": "pd discrepancy discordance disagreement discordancia discrepancia 不一致 знф знфр",
+    "POLE_DISAGREEMENT": "pd ph_dis discrepancy discordance disagreement discordancia discrepancia 不一致 знф знфр",
     "OTHER": (
         "27 59 81 49 63 46 ov uv overvoltage undervoltage over_voltage under_voltage ptov ptuv ptof ptuf pttr thermal"
         " thol buchholz buch frequency broken_conductor 过压 过电压 低压保护 低周 瓦斯 非电量 змн зпн ачр газов* дугов*"
