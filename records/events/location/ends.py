@@ -22,7 +22,7 @@ LOSS_FAULT_SHARE = 0.02  # of the fault current; CTs and recorders sized for fau
 INTERNAL_SHARE = 0.6  # differential over restraint is near 1 for a fault between the ends
 THROUGH_SHARE = 0.3  # and near 0 for one outside them
 SAME_SHARE = 0.001  # the two ends of a line are never this alike
-HOPELESS_MISFIT = 12.0  # standard errors; far more than ratio and line errors explain
+HOPELESS_MISFIT = 20.0  # standard errors; more than ratio errors or an unstated series capacitor explain
 SHARED_SAMPLES = 4 * PER_CYCLE
 
 

@@ -58,11 +58,16 @@ def measure_end(m: Measurements, fault: Fault, distorted: BoolArray, rotation: R
     terminal = measure_terminal(m, fault, distorted, samples)
     if terminal is None:
         return None
-    before = None
-    if terminal.before_v is not None and terminal.before_i is not None and not (fault.onto_fault or fault.during_swing):
-        voltage, current = sequence(terminal.before_v, rotation)[1, 0], sequence(terminal.before_i, rotation)[1, 0]
-        before = (complex(voltage), complex(current)) if abs(voltage) > LIVE_SHARE * m.nominal_v else None
     v, i, slope = (sequence(phases, rotation)[1:] for phases in (terminal.v, terminal.i, terminal.slope))
+    if terminal.before_v is None or terminal.before_i is None or fault.onto_fault or fault.during_swing:
+        return End(terminal, v, i, slope, None)
+    _, v1, v2 = sequence(terminal.before_v[:, 0], rotation)
+    _, i1, i2 = sequence(terminal.before_i[:, 0], rotation)
+    # Unequal ratios show as a standing unbalance, which would swamp the little that a resistive fault adds.
+    v[1] -= v2
+    i[1] -= i2
+    slope[1] -= 1j * i2
+    before = (complex(v1), complex(i1)) if abs(v1) > LIVE_SHARE * m.nominal_v else None
     return End(terminal, v, i, slope, before)
 
 

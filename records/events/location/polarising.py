@@ -35,9 +35,10 @@ class Polarising:
 def choose_polarising(end: Terminal, fault: Fault, rotation: Rotation) -> Polarising:
     """Negative sequence where there is one: it carries no load and its network is the most uniform."""
     weights = loop_weights(fault)
+    steady = end.before_i is not None and not (fault.during_swing or fault.onto_fault)
     if weights.sum():
-        return _to_earth(end, int(weights.argmax()), rotation)
-    if end.before_i is not None and not (fault.during_swing or fault.onto_fault):
+        return _to_earth(end, int(weights.argmax()), rotation, steady)
+    if steady:
         change = Polarising("takagi", *end.through(weights, change=True))
         if len(fault.type) == 3 or not change.inductive:
             return change
@@ -51,10 +52,11 @@ def sequence_weights(phase: int, rotation: Rotation) -> ComplexArray:
     return sequence(np.eye(3, dtype=np.complex128)[[phase, (phase + 1) % 3, (phase + 2) % 3]], rotation)
 
 
-def _to_earth(end: Terminal, phase: int, rotation: Rotation) -> Polarising:
+def _to_earth(end: Terminal, phase: int, rotation: Rotation, steady: bool) -> Polarising:
+    """With steady load before the fault, its standing unbalance is taken off."""
     weights = 3 * sequence_weights(phase, rotation)
-    negative = Polarising("takagi_negative_sequence", *end.through(weights[2]))
-    zero = Polarising("takagi_zero_sequence", *end.through(weights[0]), zero_sequence=True)
+    negative = Polarising("takagi_negative_sequence", *end.through(weights[2], change=steady))
+    zero = Polarising("takagi_zero_sequence", *end.through(weights[0], change=steady), zero_sequence=True)
     weak = abs(negative.current[0]) < WEAK_SHARE * abs(zero.current[0])
     return zero if weak or (zero.inductive and not negative.inductive) else negative
 

@@ -26,7 +26,7 @@ def sound_samples(
     aa, ab, bb, av, bv = sums[:, TRIAL:] - sums[:, :-TRIAL]
     determinant = aa * bb - ab * ab
     posed = determinant > 0.01 * aa * bb + 1e-9 * sums[0, -1] * sums[2, -1]
-    if not posed.any():
+    if not posed.any() or not volts.any():
         return np.zeros_like(usable)
     trials = np.array([av * bb - bv * ab, bv * aa - av * ab])[:, posed] / determinant[posed]
     allowed_v = max(SOUND_SHARE * float(np.abs(volts).max()), FLOOR_SHARE * nominal_v)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from records.events.location.ends import compare_ends
@@ -90,3 +91,9 @@ def test_the_same_record_twice_is_refused_even_on_an_idle_line():
 def test_series_compensation_clears_reliable():
     settings = NETWORK.settings({"series_compensated": True})
     assert not locate_two_ended(*arguments(NETWORK.states("AG", 0.5, 1), "AG", settings)).reliable
+
+
+def test_unequal_vt_ratios_do_not_swamp_a_resistive_fault():
+    near, far = NETWORK.states("BG", 0.6, 150)
+    near = [(at_s, v * np.array([1.003, 1, 0.997]), i) for at_s, v, i in near]
+    assert locate_two_ended(*arguments((near, far), "BG")).per_unit == pytest.approx(0.6, abs=0.003)
