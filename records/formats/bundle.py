@@ -23,6 +23,7 @@ from records.formats.pairing import (
     pair_paths,
     split_name,
 )
+from records.formats.text import readable_path
 
 _WHAT_IS_READ = "Give a CFG with its DAT, a CFF, or a ZIP or folder of them"
 _OTHER_ARCHIVES = ("rar", "7z", "gz", "tgz", "tar", "bz2", "xz", "cab")
@@ -88,12 +89,13 @@ def _unreadable(source: str, error: OSError | ValueError) -> RecordError:
 def _load(
     pairing: Pairing, source: str, size_of: Callable[[str], int], read: Callable[[str], bytes], limits: Limits
 ) -> Bundle | RecordError:
+    source = readable_path(source)
     if pairing.missing:
-        return pairing.error(source)
+        return RecordError(f"missing_{pairing.missing}", readable_path(pairing.error(source).message), source)
     try:
         for path in pairing.paths:
             enforce_size(path, size_of(path), source, limits)
-        return Bundle(source, {base_name(path): read(path) for path in pairing.paths})
+        return Bundle(source, {readable_path(base_name(path)): read(path) for path in pairing.paths})
     except RecordError as error:
         return RecordError(error.code, error.message, source)
     except OSError as error:

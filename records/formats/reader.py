@@ -10,7 +10,7 @@ from records.formats.comtrade.decode import decode_record, holds_all_samples
 from records.formats.comtrade.log import Log
 from records.formats.limits import DEFAULT_LIMITS, Limits
 from records.formats.pairing import SIDE_KINDS, base_name, kind_of, pair_paths, split_name
-from records.formats.text import decode_text
+from records.formats.text import decode_text, readable_path
 from records.record import Record, SideFile
 
 
@@ -33,7 +33,7 @@ def read(path: str | os.PathLike[str], limits: Limits = DEFAULT_LIMITS) -> Recor
             )
     if not bundles:
         raise RecordError(errors[0].code, errors[0].message, source)
-    record = read_bundle(Bundle(source, bundles[0].files), limits)
+    record = read_bundle(Bundle(readable_path(source), bundles[0].files), limits)
     return replace(record, warnings=(*record.warnings, *(f"Left out: {error.message}" for error in errors)))
 
 

@@ -1,4 +1,4 @@
-"""ASCII data. Clean blocks take a fast path; any other goes to the tolerant one in `dat_untidy`."""
+"""ASCII data. Clean blocks take a fast path; any other goes to the tolerant one in `dat_fields`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from records.arrays import IntArray
-from records.formats.comtrade.dat_untidy import parse_numbers, parse_untidy, tidy_text
+from records.formats.comtrade.dat_fields import parse_numbers, parse_untidy
+from records.formats.comtrade.dat_untidy import tidy_text
 from records.formats.comtrade.header import Header
 from records.formats.comtrade.log import Log
 from records.formats.comtrade.table import Table, changed_rows

@@ -1,22 +1,21 @@
-"""ASCII data that is off the standard: other separators, headings, wrapped or cut lines, blank fields."""
+"""Find the rows in ASCII data that is off the standard: other separators, headings, wrapped or cut lines."""
 
 import codecs
-import io
 import math
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from records.arrays import FloatArray
-from records.formats.comtrade.integers import parse_integers
+from records.formats.comtrade.dat_fields import cell_value
+from records.formats.comtrade.grouping import SPACED_GROUP, refuse_grouping
 from records.formats.comtrade.log import Log, quote
 from records.formats.text import wide_encoding
 
 _END_PADDING = b"\x1a\x00 \t\r\n"
 _ROW = re.compile(rb'^[ \t"]*+[+-]?\d[\d.eE+]*+[ \t",;|]++[-+\d.]', re.MULTILINE)
 _HEADING_BYTES = _TAIL_BYTES = 1 << 17  # more than the longest line
+_LINE, _CELL = re.compile(rb"[^\n]+"), re.compile(rb'[^\s",;|]+')
+_CELLS_JUDGED = 1000
 _SNIFFED_BYTES = 512
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
@@ -37,15 +36,22 @@ def tidy_text(text: bytes, analog: int, status: int, claimed: int, log: Log) -> 
         text = text.rstrip(_END_PADDING) + b"\n" * (not text.endswith(b"\0"))
     if b"\n" not in text[:_HEADING_BYTES] or b"\r\r\n" in text[:_HEADING_BYTES]:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    first = _ROW.search(text, 0, _HEADING_BYTES)
-    if first is None:
-        start = quote(text[:80].decode(errors="replace"))
-        raise log.error("mismatched_pair", f"the DAT holds no rows of numbers: it begins {start}. Export it again.")
-    heading, text = text[: first.start()], text[first.start() :]
+    start = _first_row(text, log)
+    heading, text = text[:start], text[start:]
     if heading.strip(b" \t\r\n,;"):
         log.warn("Text above the DAT's first sample was ignored.")
     text = _unwrap(_with_commas(text, log), 2 + analog + status, log)
     return _without_cut_line(text, analog, status, claimed, log), heading.count(b"\n") + 1
+
+
+def _first_row(text: bytes, log: Log) -> int:
+    """Where the first line begins that is mostly numbers."""
+    for line in _LINE.finditer(text, 0, _HEADING_BYTES):
+        cells = _CELL.findall(line[0])[:_CELLS_JUDGED]
+        if len(cells) > 1 and 2 * sum(not math.isnan(cell_value(cell)) for cell in cells) > len(cells):
+            return line.start()
+    begins = quote(text[:80].decode(errors="replace"))
+    raise log.error("mismatched_pair", f"the DAT holds no rows of numbers: it begins {begins}. Export it again.")
 
 
 def _without_cut_line(text: bytes, analog: int, status: int, claimed: int, log: Log) -> bytes:
@@ -70,6 +76,9 @@ def _with_commas(text: bytes, log: Log) -> bytes:
     for separator in (b";", b"|", b"\t"):
         if line.count(separator) > 1 and not re.search(rb", *+\t|\t *+,", line):
             log.warn(f"The DAT separates fields with {separator.decode()!r}, not commas.")
+            cells = text[:_HEADING_BYTES].rpartition(b"\n")[0].replace(separator, b" ").decode("latin-1").split()
+            refuse_grouping(cells, ",.", "DAT", log)
+            text = re.sub(SPACED_GROUP, "", text.decode(errors="replace")).encode()
             return text.replace(b",", b".").replace(separator, b",")
     if b"," not in line:
         log.warn("The DAT separates fields with spaces, not commas.")
@@ -93,80 +102,8 @@ def _unwrap(text: bytes, fields: int, log: Log) -> bytes:
         if count == fields:
             rows.append(b",".join(pending))
             pending, count = [], 0
-    numbers = [_number(row.partition(b",")[0]) for row in rows[:3]]
+    numbers = [cell_value(row.partition(b",")[0]) for row in rows[:3]]
     if len(numbers) < 3 or np.any(np.diff(numbers) != 1):
         return text
     log.warn("The DAT breaks its rows over several lines; they were joined.")
     return b"\n".join([*rows, b",".join(pending)])
-
-
-def parse_untidy(
-    lines: list[bytes], first_line: int, analog: int, status: int, log: Log
-) -> tuple[FloatArray, NDArray[np.bool_]]:
-    """Sample numbers, timestamps and analog values with NaN where there is no number; and the states."""
-    fields = 2 + analog + status
-    rows = []
-    for line_number, line in enumerate(lines, first_line):
-        row = line.translate(None, b'"\x1a\x00').replace(b"\r", b" ").replace("−".encode(), b"-").strip()
-        if not row.strip(b", \t"):
-            continue
-        surplus = row.count(b",") + 1 - fields
-        if surplus > 0 and not b"".join((cells := row.rsplit(b",", surplus))[1:]).strip():
-            row = cells[0]
-        elif surplus:
-            raise log.error(
-                "mismatched_pair" if line_number == first_line else "bad_dat",
-                f"DAT line {line_number} has {fields + surplus} fields, but the CFG calls for {fields} (sample number, "
-                f"timestamp, {analog} analog and {status} status channels). Check that both files come from the same "
-                "record, and that the line is whole and has no decimal commas.",
-            )
-        rows.append(row)
-    values = _parse_rows(rows, log).reshape(-1, fields)
-    return values[:, : 2 + analog].copy(), _states(values[:, 2 + analog :], log)
-
-
-def parse_numbers(rows: list[bytes]) -> NDArray[Any] | None:
-    """Rows of equal length that hold only numbers and blanks, which become NaN."""
-    if not rows[0].strip():
-        return None
-    text = b"\n".join([*rows, b""])
-    if (integers := parse_integers(text, len(rows))) is not None:
-        return integers
-    try:
-        return np.loadtxt(io.BytesIO(text), np.int32, None, ",", ndmin=2, encoding="latin-1")
-    except (ValueError, OverflowError):
-        text = text.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
-    try:
-        return np.loadtxt(io.BytesIO(text), np.float64, None, ",", ndmin=2, encoding="latin-1")
-    except ValueError:
-        return None
-
-
-def _parse_rows(rows: list[bytes], log: Log) -> FloatArray:
-    if not rows:
-        return np.empty(0)
-    if (plain := parse_numbers(rows)) is not None:
-        return plain.astype(np.float64, copy=False)
-    cells = b",".join(rows).split(b",")
-    values = np.array([_number(cell) for cell in cells])
-    if any(cells[position].strip() for position in np.flatnonzero(np.isnan(values))):
-        log.warn("Some DAT fields are not numbers and were taken as missing.")
-    return values
-
-
-def _number(cell: bytes) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return math.nan
-
-
-def _states(values: FloatArray, log: Log) -> NDArray[np.bool_]:
-    missing = np.isnan(values)
-    if missing.any():
-        log.warn("Some status values are missing; each keeps the state before it.")
-        known = np.maximum.accumulate(np.where(missing, 0, np.arange(len(values))[:, None]))
-        values = np.nan_to_num(np.take_along_axis(values, known, axis=0))
-    if ((values != 0) & (values != 1)).any():
-        log.warn("Some status values are neither 0 nor 1 and were read as 1. Check that the CFG belongs to this DAT.")
-    return np.ascontiguousarray(values != 0)

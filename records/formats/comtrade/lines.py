@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from records.errors import RecordError
+from records.formats.comtrade.grouping import SPACED_GROUP, refuse_grouping
 from records.formats.comtrade.log import Log, quote
 
 # Matched with spaces and quotation marks taken out.
@@ -34,17 +35,20 @@ class Line(NamedTuple):
 def split_lines(text: str, most_lines: int, log: Log) -> tuple[Line, Line, list[Line]]:
     """The station line, the line of channel counts, and up to `most_lines` more that are not blank."""
     text = _STRAY.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("−", "-")
-    rows = [
-        (number, row) for number, row in enumerate(text.split("\n", 4 * most_lines)[: 4 * most_lines], 1) if row.strip()
-    ]
+    rows = [(at, row) for at, row in enumerate(text.split("\n", 4 * most_lines)[: 4 * most_lines], 1) if row.strip()]
     position, separator = _find_counts(rows, log)
-    for number, row in rows:
+    for at, row in rows:
         if len(row) > _LONGEST_LINE:
-            raise log.error("bad_cfg", f"CFG line {number} is over {_LONGEST_LINE:,} characters. Export it again.")
+            raise log.error("bad_cfg", f"CFG line {at} is over {_LONGEST_LINE:,} characters. Export it again.")
     if separator != ",":
         log.warn(f"The CFG separates fields with {separator!r}, not commas.")
     split = _split_quoted if '"' in text else str.split
-    lines = [Line(number, list(map(str.strip, split(row, separator)))) for number, row in rows]
+    lines = [Line(at, list(map(str.strip, split(row, separator)))) for at, row in rows]
+    if separator != "," or split is _split_quoted:  # it has been through a spreadsheet
+        lines = [Line(line.number, list(map(_without_spaced_groups, line.fields))) for line in lines]
+        refuse_grouping(
+            [field for line in lines for field in line.fields], "," if separator == "," else ",.", "CFG", log
+        )
     before = [line for line in lines[:position] if any(line.fields)]
     if len(before) > 1:
         log.warn("text above the station line was ignored.", before[0].number)
@@ -66,6 +70,11 @@ def _find_counts(rows: list[tuple[int, str]], log: Log) -> tuple[int, str]:
         f"this is not a COMTRADE CFG: it begins {quote(rows[0][1])}, and no line of channel counts such as "
         "'12,8A,4D' follows. Export the record as COMTRADE.",
     )
+
+
+def _without_spaced_groups(field: str) -> str:
+    joined = re.sub(SPACED_GROUP, "", field)
+    return field if joined == field or number(joined) is None else joined
 
 
 def _split_quoted(row: str, separator: str) -> list[str]:

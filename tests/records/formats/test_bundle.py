@@ -1,5 +1,6 @@
 import os
 import struct
+import sys
 import tracemalloc
 import zipfile
 
@@ -66,6 +67,12 @@ def test_read_takes_a_folder_or_zip_of_exactly_one_record(tmp_path):
         assert_samples(read(path))
         assert read(path).source == str(path)
     assert refusal(tmp_path / "two.zip") == refusal(tmp_path) == "several_records"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems store only Unicode names")
+def test_names_that_an_unpacker_left_in_a_code_page(tmp_path):
+    (bundle,) = find_bundles(save(tmp_path, pair(os.fsdecode("Авария 1".encode("cp866")))))
+    assert summary([bundle]) == [(str(tmp_path / "Авария 1.cfg"), ["Авария 1.cfg", "Авария 1.dat"])]
 
 
 def test_errors_name_the_cause(tmp_path):

@@ -53,7 +53,7 @@ def test_1991_has_month_first_dates_and_no_ratios():
         (edited("0.01,0.5", "0,01,0,5,0", "0.002", "0,002"), "decimal commas"),
         (edited("1000,40", "1000,000,40", "50\n", "50,00\n"), "decimal commas"),
         (edited(",", ";", "0.01", "0,01", "53.2", "53,2"), "';'"),
-        (edited(",", "\t"), "separates fields"),
+        (edited(",", "\t", "1000", "1\xa0000"), "separates fields"),
         (edited("50\n", "0\n"), "line frequency"),
         (edited("50\n", "\n"), "line frequency"),
         (edited("50\n1\n", "50\n2\n"), "number of sample rates"),
@@ -128,7 +128,8 @@ def test_dates(date, start, warning):
 
 
 def test_a_trigger_after_midnight_shows_which_way_round_the_date_is():
-    record = read_pair(edited("14/03/2024,09:26:53.25", "03/04/2024,23:59:59.99", "14/03/2024,09:26:53.26", "03/05/2024,00:00:00.01"))  # fmt: skip
+    cfg = edited("14/03/2024,09:26:53.25", "03/04/2024,23:59:59.99")
+    record = read_pair(edited("14/03/2024,09:26:53.26", "03/05/2024,00:00:00.01", text=cfg))
     assert (record.start.month, record.start.day, record.trigger_s) == (3, 4, 0.02)
 
 
@@ -156,8 +157,10 @@ def test_time_zones(code, hours):
         (edited("1000,40", "-1000,40"), "bad_cfg", "line 9"),
         (edited("1\n1000,40", "2\n1000,30\n500,20"), "bad_cfg", "do not rise"),
         (edited("ASCII", "FLOAT64"), "bad_cfg", "FLOAT64"),
+        (edited(",", ";", "0.", "0,", "32767", "32.767"), "bad_cfg", "thousands"),
+        (edited("2200", '"2,200"', "1200", '"1,200"'), "bad_cfg", "thousands"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_what_cannot_be_repaired_is_named(cfg, code, words):
     with pytest.raises(RecordError) as caught:

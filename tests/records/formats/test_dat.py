@@ -67,8 +67,10 @@ def test_binary_types(file_type, value):
         ascii_dat([part for row in ROWS for part in (row[:4], row[4:])]),
         ascii_dat(with_column(1, [""] * 40)),
         ascii_dat(with_column(0, range(40))),
+        ascii_dat(with_column(0, ["#REF!", *range(2, 41)])),
+        TEXT.replace(b",", b";").replace(b"000;", b" 000;"),
     ],
-    ids=range(23),
+    ids=range(25),
 )
 def test_ascii_as_people_save_it(dat):
     assert_samples(read_pair(dat=dat))
@@ -150,8 +152,10 @@ def test_a_copy_in_progress_is_not_complete(cfg, dat):
         (BINARY, b"".join(binary_dat([row]) + b"\0\0" for row in ROWS), "mismatched_pair", "rows have 16"),
         (BINARY, binary_dat(value="i"), "mismatched_pair", "BINARY32"),
         (BINARY, np.random.default_rng(1).bytes(3000), "mismatched_pair", "does not divide"),
+        (CFG, TEXT.replace(b",", b";").replace(b"000;", b".000;"), "bad_dat", "thousands"),
+        (CFG, ascii_dat([[f"({-v})" if v < 0 else v for v in row] for row in ROWS]), "bad_dat", "(900)"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_dat_that_does_not_fit_is_refused(cfg, dat, code, words):
     with pytest.raises(RecordError) as caught:

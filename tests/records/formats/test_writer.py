@@ -36,9 +36,11 @@ def records(draw):
         scale = draw(st.sampled_from([1, -0.25, 3e-7]))
         analog.append(AnalogChannel(index, draw(names), draw(names), raw, scale, 0, circuit=draw(names), side=side))
     status = [
-        StatusChannel(index, draw(names), time_s.size, bool(index % 3), np.flatnonzero(random.random(time_s.size - 1) < 0.2) + 1)
+        StatusChannel(
+            index, draw(names), time_s.size, bool(index % 3), np.flatnonzero(random.random(time_s.size - 1) < 0.2) + 1
+        )
         for index in range(1, draw(st.sampled_from([0, 1, 16, 17] if analog else [1, 17])) + 1)
-    ]  # fmt: skip
+    ]
     stops = np.cumsum(counts).tolist()
     segments = tuple(Segment(stop - n, stop, rate) for rate, n, stop in zip(rates, counts, stops, strict=True))
     start = draw(st.datetimes(datetime(1980, 1, 1), datetime(2090, 1, 1)))

@@ -1,7 +1,7 @@
 """Fuzz the COMTRADE reader and the archive intake: only RecordError may come out, and a record must be sound.
 
-    uv run --with atheris python -m tests.fuzz.formats record CORPUS -max_total_time=300
-    uv run --with atheris python -m tests.fuzz.formats archive CORPUS -max_total_time=300
+    uv run --with atheris python -m tests.fuzz.fuzz_formats record CORPUS -max_total_time=300
+    uv run --with atheris python -m tests.fuzz.fuzz_formats archive CORPUS -max_total_time=300
 
 A `record` input is a CFF, or a CFG and a DAT either side of SPLIT. An `archive` input is a ZIP.
 """
