@@ -12,6 +12,7 @@ SIDE_KINDS: tuple[SideFileKind, ...] = get_args(SideFileKind)
 RECORD_KINDS = ("cfg", "dat", "cff")
 SHARED_SETTINGS = "settings.toml"
 _RELAY_KINDS = ("rio", "xrio")
+_BESIDE_CFG = ("dat", *SIDE_KINDS)
 # A folder with more entries holds many relays' records, so a lone RIO file in it says nothing about any one of them.
 SMALL_FOLDER = 200
 
@@ -52,22 +53,27 @@ def pair_paths(paths: Iterable[str]) -> list[Pairing]:
     """Group "/"-separated paths into records, sorted by folder and name. Archives and other files are left out."""
     folders: dict[str, list[str]] = defaultdict(list)
     for path in paths:
-        folders[path.rpartition("/")[0]].append(path)
+        folders[path[: path.rfind("/") + 1]].append(path)
     return [pairing for folder in sorted(folders) for pairing in _pair_folder(sorted(folders[folder]))]
 
 
 def _pair_folder(paths: list[str]) -> Iterator[Pairing]:
     stems: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    shared: dict[str, list[str]] = {}
+    name_start = len(paths[0]) - len(base_name(paths[0]))
     for path in paths:
-        stems[split_name(path)[0].strip().casefold()].setdefault(kind_of(path), []).append(path)
-    shared = {"toml": [path for path in paths if base_name(path).lower() == SHARED_SETTINGS]}
-    lone = _lone_relay_files(list(stems.values())) if len(paths) <= SMALL_FOLDER else {}
+        name = path[name_start:].casefold()
+        stem, dot, kind = name.rpartition(".")
+        if dot and not name.startswith("._"):
+            stems[stem.strip()].setdefault(kind, []).append(path)
+        if name == SHARED_SETTINGS:
+            shared["toml"] = [path]
+    with_lone = shared | _lone_relay_files(list(stems.values())) if len(paths) <= SMALL_FOLDER else shared
     for own in stems.values():
-        has_relay_file = any(kind in own for kind in _RELAY_KINDS)
-        files = shared | own if has_relay_file else shared | lone | own
+        files = (with_lone if own.keys().isdisjoint(_RELAY_KINDS) else shared) | own
         for main in own.get("cfg", ()):
             if "dat" in own or "cff" not in own:
-                yield Pairing(main, _gather(main, files, ("dat", *SIDE_KINDS)), None if "dat" in own else "dat")
+                yield Pairing(main, _gather(main, files, _BESIDE_CFG), None if "dat" in own else "dat")
         for main in own.get("cff", ()):
             yield Pairing(main, _gather(main, files, SIDE_KINDS))
         if "dat" in own and "cfg" not in own and "cff" not in own:
@@ -83,6 +89,9 @@ def _lone_relay_files(stems: list[dict[str, list[str]]]) -> dict[str, list[str]]
 
 
 def _gather(main: str, files: dict[str, list[str]], kinds: tuple[str, ...]) -> tuple[str, ...]:
-    stem = split_name(main)[0]
-    closest = (min(files[kind], key=lambda path: split_name(path)[0] != stem) for kind in kinds if files.get(kind))
-    return (main, *closest)
+    return (main, *[_closest(main, files[kind]) for kind in kinds if kind in files])
+
+
+def _closest(main: str, paths: list[str]) -> str:
+    """Of names that differ only in case, the one spelt as the record's."""
+    return paths[0] if len(paths) == 1 else min(paths, key=lambda path: split_name(path)[0] != split_name(main)[0])

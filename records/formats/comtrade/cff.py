@@ -7,7 +7,8 @@ from records.formats.comtrade.log import Log
 from records.formats.text import wide_encoding
 
 _SEPARATOR = re.compile(
-    rb"-[ \t\xc2\xa0]{0,8}file[ _\xc2\xa0]{0,2}type[ \t:\xc2\xa0]{0,8}(CFG|INF|HDR|DMF|DAT)\b([^\r\n]{0,80})(?:\r\r\n|\r\n|\n|\r|\Z)",
+    rb"-[ \t\xc2\xa0]{0,8}file[ _\xc2\xa0]{0,2}type[ \t:\xc2\xa0]{0,8}"
+    rb"(CFG|INF|HDR|DMF|DAT)\b([^\r\n]{0,80})(?:\r\r\n|\r\n|\n|\r|\Z)",
     re.IGNORECASE,
 )
 _STANDARD = re.compile(rb"--- file type: \w+(?: \w+(?: ?: ?\d+)?)? ---", re.IGNORECASE)

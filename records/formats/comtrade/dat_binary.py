@@ -62,6 +62,9 @@ def _layout(data: bytes, header: Header, log: Log) -> tuple[str, np.dtype[Any]]:
             f"If the two files belong together, change the CFG's file type to {other}.",
         )
     found = _row_bytes(data)
+    if found == layout.itemsize + 2 and _has_spare_word(data, padded := _widened(layout, found), header.samples):
+        log.warn("The DAT's rows end in an unused status word.")
+        return stated, padded
     fills_file = header.samples == len(data) // layout.itemsize
     if found is None and (fills_file or len(data) < 2 * layout.itemsize or _steady(_column(data, layout, "stamp"))):
         if len(data) >= 2 * layout.itemsize:
@@ -73,6 +76,16 @@ def _layout(data: bytes, header: Header, log: Log) -> tuple[str, np.dtype[Any]]:
         f"the CFG describes {stated} rows of {layout.itemsize} bytes ({analog} analog and {status} status channels), "
         f"but {seen}. Check that both files come from the same record.",
     )
+
+
+def _widened(layout: np.dtype[Any], row_bytes: int) -> np.dtype[Any]:
+    return np.dtype([*layout.descr, ("spare", "u1", (row_bytes - layout.itemsize,))])
+
+
+def _has_spare_word(data: bytes, layout: np.dtype[Any], claimed: int) -> bool:
+    """Some devices round the status words up. An extra analog channel would show as states that never rest."""
+    rows = np.frombuffer(data, layout, len(data) // layout.itemsize)
+    return len(rows) == claimed and not rows["spare"].any() and changed_rows(rows["status"]).size < claimed // 4
 
 
 def _column(data: bytes, layout: np.dtype[Any], name: str) -> NDArray[Any]:

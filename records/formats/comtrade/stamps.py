@@ -49,7 +49,7 @@ def from_stamps(header: Header, table: Table, log: Log) -> Timeline | None:
 
 
 def _rising_ticks(stamps: NDArray[Any], log: Log) -> FloatArray | None:
-    """From zero and strictly rising. Blank and rounded timestamps are filled in; disorder is not guessed at."""
+    """From zero and strictly rising. A few blank, rounded or wrong timestamps are mended; disorder is not."""
     known = np.abs(stamps) < 1e18 if stamps.dtype.kind == "f" else stamps != WRAP - 1
     if stamps.dtype.kind == "u" and known[0] and known[-1] and stamps[0] > stamps[-1]:
         known[:] = True  # counting up through zero from a negative time
@@ -57,6 +57,9 @@ def _rising_ticks(stamps: NDArray[Any], log: Log) -> FloatArray | None:
         return None
     ticks = np.zeros(np.count_nonzero(known))
     steps = ticks_between(stamps if known.all() else stamps[known])
+    if 0 < np.count_nonzero(steps < 0) <= min(MOST_SEGMENTS, steps.size // 20):
+        log.warn("The timestamps step back in places; the usual step was assumed there, so later times may be off.")
+        _mend_steps(steps)
     np.cumsum(steps, out=ticks[1:])
     if steps.min() < 0 or ticks[-1] <= 0:
         return None
@@ -74,6 +77,17 @@ def _rising_ticks(stamps: NDArray[Any], log: Log) -> FloatArray | None:
         beyond = ticks[-1] + last_step * (ticks.size - distinct[-1])
         ticks = np.interp(np.arange(ticks.size), np.append(distinct, ticks.size), np.append(ticks[distinct], beyond))
     return ticks
+
+
+def _mend_steps(steps: FloatArray) -> None:
+    """A step back is one wrong timestamp if a leap beside it cancels it, else a clock that was set."""
+    usual = float(np.median(steps))
+    for at in np.flatnonzero(steps < 0).tolist():
+        around = steps[max(at - 1, 0) : at + 2]
+        if around.sum() > 0:
+            around[:] = around.mean()
+        else:
+            steps[at] = usual
 
 
 def _segments_by_step(time_s: FloatArray, log: Log) -> list[Segment]:

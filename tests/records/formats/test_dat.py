@@ -106,8 +106,9 @@ def test_the_integer_parser_agrees_with_python_or_declines(fields):
         (edited("1000,40", "1000,39"), TEXT, "holds 40 samples"),
         (CFG, binary_dat(), "the DAT is BINARY"),
         (BINARY + "EASY= 1\n", b"".join(binary_dat([row])[8:] for row in ROWS) + b"x" * 50, "EASY"),
+        (BINARY, b"".join(binary_dat([row]) + b"\0\0" for row in ROWS), "unused status word"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_off_standard_data(cfg, dat, warning):
     record = read_pair(cfg, dat)
@@ -149,7 +150,7 @@ def test_a_copy_in_progress_is_not_complete(cfg, dat):
         (CFG, ascii_dat([row[:5] for row in ROWS]), "mismatched_pair", "5 fields"),
         (CFG, ascii_dat([*ROWS[:7], ROWS[7][:3], *ROWS[8:]]), "bad_dat", "line 8"),
         (CFG, b"<html>Session expired</html>", "mismatched_pair", "<html>"),
-        (BINARY, b"".join(binary_dat([row]) + b"\0\0" for row in ROWS), "mismatched_pair", "rows have 16"),
+        (BINARY, b"".join(binary_dat([row])[:-2] + bytes([row[0], 0, 0, 0]) for row in ROWS), "mismatched_pair", "16"),
         (BINARY, binary_dat(value="i"), "mismatched_pair", "BINARY32"),
         (BINARY, np.random.default_rng(1).bytes(3000), "mismatched_pair", "does not divide"),
         (CFG, TEXT.replace(b",", b";").replace(b"000;", b".000;"), "bad_dat", "thousands"),

@@ -44,8 +44,10 @@ def recorded(parts, frequency="50", hz=50.0):
         (edited("1999", "1997", "ASCII\n1", "ASCII\n0.25", text=BY_STAMPS), range(0, 160_000, 4000)),
         (edited("0000\n", "0000000\n", text=BY_STAMPS), range(0, 40_000_000, 1_000_000)),
         (edited("0000\n", "0000000\n", text=BY_STAMPS), range(0, 40_000, 1000)),
+        (BY_STAMPS, [0 if n == 20 else 1000 * n for n in range(40)]),
+        (BY_STAMPS, [1000 * (n % 25) for n in range(40)]),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_times_from_timestamps(cfg, stamps):
     record = stamped(stamps, cfg)
@@ -65,7 +67,7 @@ def test_timestamps_rounded_to_milliseconds_are_evened_out(rate_hz):
     assert record.duration_s == pytest.approx(39 / rate_hz, abs=0.0005)
 
 
-@pytest.mark.parametrize("stamps", [[0] * 40, [""] * 40, [*range(20), *range(20)]], ids=range(3))
+@pytest.mark.parametrize("stamps", [[0] * 40, [""] * 40, [*range(4)] * 10], ids=range(3))
 def test_no_rate_and_no_usable_timestamps(stamps):
     with pytest.raises(RecordError) as caught:
         stamped(stamps)
