@@ -27,12 +27,12 @@ Tilt = Annotated[Number, within(0, 45, "φ4 tilts the top down")]
 class Quad:
     """One loop's forward-looking outline."""
 
-    x_reach: float = Field(description="Ohms to the top.")
-    r_reach: float = Field(description="Ohms to the right side, on the R axis.")
-    angle_deg: float = Field(description="φ1, the sides' slope. Default: the line's angle.")
-    lower_deg: float = Field(default=15.0, description="φ2, the ray below the R axis.")
-    left_deg: float = Field(default=115.0, description="φ3, the ray in the second quadrant.")
-    tilt_deg: float = Field(default=0.0, description="φ4, down to the right of the line.")
+    x_reach: float
+    r_reach: float
+    angle_deg: float
+    lower_deg: float = 15.0
+    left_deg: float = 115.0
+    tilt_deg: float = 0.0
     line_deg: float | None = None  # where the tilt begins; default: angle_deg
     directional: bool = True
 
@@ -93,12 +93,12 @@ class Quadrilateral(Distance):
     OHMS = ("x_reach", "r_reach", "ground_x_reach", "ground_r_reach")
 
     kind: Literal["quadrilateral"] = "quadrilateral"
-    x_reach: Positive
-    r_reach: Positive
-    angle_deg: ReachAngle | None = None  # φ1; default: the line's
-    lower_deg: LowerAngle = 15.0  # φ2
-    left_deg: LeftAngle = 115.0  # φ3
-    tilt_deg: Tilt = 0.0  # φ4
+    x_reach: Positive = Field(description="Ohms to the top.")
+    r_reach: Positive = Field(description="Ohms to the right side, on the R axis.")
+    angle_deg: ReachAngle | None = Field(default=None, description="φ1, the sides' slope. Default: the line's angle.")
+    lower_deg: LowerAngle = Field(default=15.0, description="φ2, the ray below the R axis.")
+    left_deg: LeftAngle = Field(default=115.0, description="φ3, the ray in the second quadrant.")
+    tilt_deg: Tilt = Field(default=0.0, description="φ4, down to the right of the line.")
     ground_x_reach: Positive | None = None
     ground_r_reach: Positive | None = None
     ground_angle_deg: ReachAngle | None = None

@@ -115,7 +115,7 @@ def _top(record: Record, bay: Bay | None, m: Measurements | None, given: dict[st
         if m.primary and STANDARD_KV[0] / 2 < measured_kv < STANDARD_KV[-1] * 1.2:
             nearest = min(STANDARD_KV, key=lambda kv: abs(math.log(kv * USUAL_OVERVOLTAGE / measured_kv)))
             kv = nearest if abs(measured_kv / nearest / USUAL_OVERVOLTAGE - 1) < STANDARD_WITHIN else measured_kv
-            lines["nominal_kv"] = f"nominal_kv = {kv:.4g}  # the record shows {measured_kv:.4g} kV"
+            lines["nominal_kv"] = f"nominal_kv = {kv:.4g}  # from the record, which shows {measured_kv:.4g} kV"
     if bay and not bay.primary:
         lines["ct_ratio"] = f"# The record is in secondary values: both ratios are needed.\n{lines['ct_ratio']}"
     return "".join(f"{line}\n" for key, line in lines.items() if key not in given)

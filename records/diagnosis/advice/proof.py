@@ -1,0 +1,91 @@
+"""A proposal becomes advice only if the record, replayed with it, comes out right."""
+
+from records.diagnosis.account import IMPEDANCE_ERROR
+from records.diagnosis.advice.case import REPLAY_LAG_S, Case, Proposal
+from records.diagnosis.advice.changes import apply_changes
+from records.diagnosis.model import Advice
+from records.elements.trace import ElementTrace
+from records.errors import SettingsError
+from records.settings.model import Settings
+
+
+def proved(case: Case, proposal: Proposal) -> Advice | None:
+    try:
+        settings = apply_changes(case.settings, proposal.changes)
+    except SettingsError:
+        return None
+    changed = case.replayed(settings, _affected(case.settings, settings))
+    names = {trace.element.name for trace in changed}
+    traces = [*changed, *(trace for trace in case.traces if trace.element.name not in names)]
+    outcome = _restrains(case, traces, changed) if case.unwanted else _trips(case, changed)
+    if outcome is None or not _spoils_nothing(case, traces):
+        return None
+    return Advice(
+        kind="wiring" if proposal.wiring else "setting",
+        text=f"{proposal.text} Replayed with this change, {outcome}.",
+        verified=True,
+        changes=proposal.changes,
+        cost=proposal.cost(settings),
+    )
+
+
+def _affected(old: Settings, new: Settings) -> list[str]:
+    return [
+        element.name
+        for element in new.elements
+        if element.trips
+        and (
+            element not in old.elements
+            or old.rotation != new.rotation
+            or old.blocks_on_swing(element.name) != new.blocks_on_swing(element.name)
+        )
+    ]
+
+
+def _restrains(case: Case, traces: list[ElementTrace], changed: tuple[ElementTrace, ...]) -> str | None:
+    """The real trip ended the event, so an element that was still timing then has not been shown to hold."""
+    if not case.tripping or any(case.trips_of(trace) for trace in traces):
+        return None
+    start_s, end_s = case.window_s
+    culprits = {trace.element.name for trace in case.tripping}
+    opened_s = min((pole.opened_s for pole in case.diagnosis.observed.poles if pole.opened_s > start_s), default=None)
+    for trace in changed:
+        during = [pickup for pickup in trace.result.pickups if pickup.end_s > start_s and pickup.start_s <= end_s]
+        for pickup in during:
+            cut_short = pickup.lasts_to_end or (opened_s is not None and pickup.end_s >= opened_s)
+            if trace.element.name in culprits and not pickup.blocked and (cut_short or pickup.trip_s is not None):
+                return None
+        margin = trace.margin_between(start_s, end_s)
+        if trace.result.not_replayed or (not during and margin is not None and margin > -IMPEDANCE_ERROR):
+            return None
+    return "no element trips"
+
+
+def _trips(case: Case, changed: tuple[ElementTrace, ...]) -> str | None:
+    start_s, end_s = case.window_s
+    trips = sorted((time_s, trace.element.name) for trace in case.firm(changed) for time_s in case.trips_of(trace))
+    before_s = min((time_s for trace in case.firm(case.traces) for time_s in case.trips_of(trace)), default=end_s + 1)
+    allowed_s = case.settings.scheme.max_clearing_s
+    if not trips or trips[0][0] > before_s - REPLAY_LAG_S or (allowed_s and trips[0][0] - start_s > allowed_s):
+        return None
+    return f"{trips[0][1]} trips {(trips[0][0] - start_s) * 1000:.0f} ms after the fault begins"
+
+
+def _spoils_nothing(case: Case, traces: list[ElementTrace]) -> bool:
+    """Outside the window: every fault that was tripped still is, and there is no new trip but for a fault ahead."""
+    start_s, end_s = case.window_s
+
+    def outside(each: list[ElementTrace]) -> set[int | None]:
+        times = (pickup.trip_s for trace in each for pickup in trace.result.pickups if pickup.trip_s is not None)
+        return {_fault_at(case, time_s) for time_s in times if not start_s <= time_s <= end_s}
+
+    faults = case.diagnosis.faults
+    before, after = outside(list(case.traces)), outside(traces)
+    ahead = {n for n, fault in enumerate(faults) if fault.direction != "reverse"}
+    others = {n for n in ahead if faults[n] is not case.fault}
+    return before & others <= after and after - before <= ahead
+
+
+def _fault_at(case: Case, time_s: float) -> int | None:
+    faults = enumerate(case.diagnosis.faults)
+    return next((n for n, f in faults if f.inception_s <= time_s <= case.end_of(f) + REPLAY_LAG_S), None)

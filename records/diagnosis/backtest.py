@@ -1,0 +1,143 @@
+"""What other settings would have done in a recorded event."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from records.analysis import Analysis
+from records.diagnosis.advice.case import REPLAY_LAG_S
+from records.diagnosis.model import Kind, Outcome
+from records.result import Result
+from records.settings.model import Settings
+
+Effect = Literal["better", "worse", "changed", "unchanged", "unknown"]
+_ORDER: tuple[Effect, ...] = ("worse", "better", "changed", "unknown", "unchanged")
+_OF_THE_RECORD = ("channels", "ct_ratio", "vt_ratio", "nominal_kv", "frequency_hz")
+
+
+class Action(Result):
+    """What a relay does about one fault, or at the times with none."""
+
+    trip_s: float | None = None
+    element: str | None = None  # None with a trip: the recorded one, for want of settings to replay
+    still_timing: bool = False  # `element` was picked up when the real trip, or the record, ended the event
+
+    def __str__(self) -> str:
+        if self.trip_s is not None:
+            return f"{self.element or 'the relay'} trips at {self.trip_s:.3f} s"
+        return f"{self.element} is still timing at the end" if self.still_timing else "no trip"
+
+
+class Comparison(Result):
+    source: str
+    effect: Effect
+    event: str
+    before: Action = Action()
+    after: Action = Action()
+    outcome: Outcome  # of what really happened, under the old settings
+    kind: Kind | None = None
+    reason: str | None = None  # why the effect is unknown
+
+    @property
+    def changed(self) -> bool:
+        return self.effect in ("better", "worse", "changed")
+
+
+def backtest(analyse: Callable[[Settings | None], Analysis], settings: Settings) -> Comparison:
+    """`analyse` gives the record's analysis under the settings passed, or with None under those it had.
+
+    New settings that are silent on how the record is read (channels, ratios) keep what the old ones said.
+    """
+    before = analyse(None)
+    unstated = (key for key in _OF_THE_RECORD if key not in settings.model_fields_set)
+    kept = {key: getattr(before.settings, key) for key in unstated} if before.settings else {}
+    return compare(before, analyse(settings.model_copy(update=kept)))
+
+
+def compare(before: Analysis, after: Analysis) -> Comparison:
+    """The record's most notable change: each fault is compared on its own, and so is the time with no fault."""
+    diagnosis = before.diagnosis
+    verdict = diagnosis.verdict
+    same = Comparison(source=diagnosis.source, effect="unknown", event="", outcome=verdict.outcome, kind=verdict.kind)
+    if reason := _why_not_replayed(after):
+        return same.model_copy(update={"reason": reason})
+    comparisons = []
+    for event, spans_s in _events(before):
+        old = _recorded(before, spans_s) if _why_not_replayed(before) else _replayed(before, spans_s)
+        new = _replayed(after, spans_s)
+        effect = _effect(old, new, verdict.outcome, verdict.kind)
+        comparisons.append(same.model_copy(update={"event": event, "before": old, "after": new, "effect": effect}))
+    if _why_not_replayed(before) and not (diagnosis.observed.has_trip_signal or diagnosis.observed.trips):
+        reason = "it has neither settings of its own nor a trip signal to compare with"
+        return comparisons[0].model_copy(update={"effect": "unknown", "reason": reason})
+    return min(comparisons, key=lambda each: _ORDER.index(each.effect))
+
+
+_Spans = list[tuple[float, float]]
+
+
+def _events(analysis: Analysis) -> list[tuple[str, _Spans]]:
+    diagnosis, events, quiet, last_s = analysis.diagnosis, [], [], 0.0
+    never_s = diagnosis.record.duration_s + 1
+    following_s = [*(fault.inception_s for fault in diagnosis.faults[1:]), never_s]
+    for fault, next_s in zip(diagnosis.faults, following_s, strict=False):
+        end_s = next_s if fault.cleared_s is None else min(fault.cleared_s + REPLAY_LAG_S, next_s)
+        name = " ".join(filter(None, (fault.direction, fault.type, f"fault at {fault.inception_s:.3f} s")))
+        events.append((name, [(fault.inception_s, end_s)]))
+        quiet.append((last_s, fault.inception_s))
+        last_s = end_s
+    return [
+        *events,
+        ("power swing" if diagnosis.indicators.swing.detected else "no fault", [*quiet, (last_s, never_s)]),
+    ]
+
+
+def _within(time_s: float, spans_s: _Spans) -> bool:
+    return any(start_s <= time_s < end_s for start_s, end_s in spans_s)
+
+
+def _why_not_replayed(analysis: Analysis) -> str | None:
+    traces = [trace for trace in analysis.traces if trace.element.trips]
+    if not traces:
+        return "the settings have no tripping element" if analysis.measurements else analysis.diagnosis.verdict.summary
+    blind = next((trace.result for trace in traces if trace.result.not_replayed), None)
+    if blind and not any(trace.result.operated for trace in traces):
+        return f"{blind.name} cannot be replayed: {blind.not_replayed}"
+    return None
+
+
+def _recorded(analysis: Analysis, spans_s: _Spans) -> Action:
+    times_s = (trip.time_s for trip in analysis.diagnosis.observed.trips)
+    return Action(trip_s=min((time_s for time_s in times_s if _within(time_s, spans_s)), default=None))
+
+
+def _replayed(analysis: Analysis, spans_s: _Spans) -> Action:
+    pickups = [(pickup, t.element) for t in analysis.traces if t.element.trips for pickup in t.result.pickups]
+    trips = [(p.trip_s, element.name) for p, element in pickups if p.trip_s is not None and _within(p.trip_s, spans_s)]
+    if trips:
+        return Action(trip_s=min(trips)[0], element=min(trips)[1])
+    real_s = _recorded(analysis, spans_s).trip_s
+    timing = [
+        (pickup.start_s + element.delay_s, element.name)
+        for pickup, element in pickups
+        if pickup.trip_s is None
+        and not pickup.blocked
+        and _within(pickup.start_s, spans_s)
+        and (pickup.lasts_to_end or (real_s is not None and pickup.end_s > real_s))
+    ]
+    return Action(element=min(timing)[1], still_timing=True) if timing else Action()
+
+
+def _effect(old: Action, new: Action, outcome: Outcome, kind: Kind | None) -> Effect:
+    """Better or worse is said only against a firm verdict on what really happened."""
+    if old.trip_s is None and new.trip_s is None:
+        return "unchanged"
+    if old.trip_s is not None and new.trip_s is not None:
+        if abs(new.trip_s - old.trip_s) <= REPLAY_LAG_S:
+            return "unchanged"
+        return "better" if new.trip_s < old.trip_s and kind in ("failure_to_trip", "slow_trip") else "changed"
+    if new.still_timing or outcome == "indeterminate":
+        return "changed"
+    trip_was_due = outcome == "correct_operation" or kind in ("failure_to_trip", "slow_trip")
+    if trip_was_due and new.trip_s is not None and outcome == "correct_operation":
+        return "changed"  # another function cleared it, and whether this one should have is not known
+    return "better" if (new.trip_s is not None) == trip_was_due else "worse"
