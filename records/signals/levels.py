@@ -7,6 +7,7 @@ from records.signals.measurements import PER_CYCLE
 
 FUNDAMENTAL_SHARE = 0.8  # of the RMS value; noise and pick-up hold far less
 HEALTHY_BAND = (0.7, 1.3)  # no system runs outside this share of its nominal voltage
+FAULT_OHM = 300.0  # the most that source and line put in the way of a three-phase fault
 NOISE_FLOOR = 2e-4  # of the greatest sample: a few steps of a 16-bit converter
 
 
@@ -37,21 +38,27 @@ def noise_level(samples: FloatArray, valid: BoolArray) -> float:
     return max(float(np.sqrt(quiet)), floor)
 
 
-def nominal_voltage(v: ComplexArray, valid: BoolArray, nominal_kv: float | None, warnings: list[str]) -> float:
-    """Phase to earth. The stated value holds unless the healthy part of the record contradicts it."""
-    stated_v = nominal_kv * 1e3 / np.sqrt(3) if nominal_kv else None
-    size = np.abs(v[:, valid][:, :: PER_CYCLE // 2])
+def nominal_voltage(
+    v: ComplexArray, i: ComplexArray, valid: BoolArray, nominal_kv: float | None
+) -> tuple[float, str | None]:
+    """Phase to earth. The stated value holds unless the record contradicts it, and then the reason comes too."""
+    stated_v = float(nominal_kv * 1e3 / np.sqrt(3)) if nominal_kv else None
+    at = np.flatnonzero(valid)[:: PER_CYCLE // 2]
+    size = np.abs(v[:, at])
     level = np.sort(size, axis=0)[1]
     high = float(np.sort(level)[int(0.95 * (level.size - 1))])
     if high < HEALTHY_BAND[0] * level.max():
         high = float(level.max())
     healthy_v = float(level[0]) if level[0] > 0.8 * high else high
     if stated_v is None or healthy_v == 0:
-        return stated_v or healthy_v
-    if HEALTHY_BAND[0] <= float(size.max()) / stated_v and healthy_v / stated_v <= HEALTHY_BAND[1]:
-        return float(stated_v)
-    warnings.append(
+        return stated_v or healthy_v, None
+    power = (v[:, at] * i[:, at].conj()).sum(axis=0)[np.argmax(np.abs(i[:, at]).sum(axis=0))]
+    # A record may hold nothing but a fault, and then a large current lags the low voltage.
+    all_fault = power.imag > abs(power.real) and float(np.abs(i[:, at]).max()) * FAULT_OHM > stated_v
+    was_healthy = float(size.max()) >= HEALTHY_BAND[0] * stated_v
+    if healthy_v <= HEALTHY_BAND[1] * stated_v and (was_healthy or all_fault):
+        return stated_v, None
+    return healthy_v, (
         f"The record's healthy voltage is {healthy_v * np.sqrt(3) / 1e3:.4g} kV but nominal_kv is {nominal_kv:g}: "
         "check vt_ratio and channels.recorded_as."
     )
-    return healthy_v

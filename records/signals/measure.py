@@ -15,13 +15,14 @@ from records.signals.roles import Bay, Pick
 LEAST_CYCLES = 2  # one window and a little more; less gives no settled phasor
 ASSUMED_HZ = 50.0
 SURVEY_SAMPLES = 20_000  # enough to find the frequency in, at any rate
-VOLTAGES, CURRENTS, RESIDUAL, PARALLEL = slice(0, 3), slice(3, 6), 6, 7
+VOLTAGES, CURRENTS, RESIDUAL, PARALLEL, SECOND_CURRENTS = slice(0, 3), slice(3, 6), 6, 7, slice(8, 11)
 
 
 def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
     """The bay's measurements, or the reason why the record gives none."""
     absent = (None, None, None)
     picks = [*(bay.voltages or absent), *(bay.currents or absent), bay.residual, bay.parallel_residual]
+    picks += bay.second_currents or ()
     nominal_hz, warnings = _nominal_frequency(record, picks, settings)
     stretches = waveform_stretches(record, nominal_hz)
     if not stretches:
@@ -49,7 +50,7 @@ def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
         has_voltages = False
     if not has_voltages:
         samples[VOLTAGES], v[:] = 0.0, 0.0
-    nominal_v = nominal_voltage(v, valid, settings.nominal_kv if bay.primary else None, warnings)
+    nominal_v, doubt = nominal_voltage(v, i, valid, settings.nominal_kv if bay.primary else None)
     return Measurements(
         time_s=grid.time_s,
         frequency_hz=grid.frequency_hz,
@@ -69,6 +70,7 @@ def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
         residual=_held_phasors(samples[RESIDUAL], valid) if picks[RESIDUAL] else None,
         parallel_residual=_held_phasors(samples[PARALLEL], valid) if picks[PARALLEL] else None,
         warnings=tuple(warnings),
+        doubts=(doubt,) if doubt else (),
     )
 
 
@@ -103,11 +105,14 @@ def _source_rows(
             warnings.append(f"Channel {pick.name} is mostly gaps and is not used.")
             picks[row] = None
     finite = np.isfinite(rows)
-    if finite.all():
-        return time_s, rows
-    whole = finite[:RESIDUAL].all(axis=0)
+    whole = finite[:RESIDUAL].all(axis=0) & finite[SECOND_CURRENTS].all(axis=0)
     if not whole.all():
         warnings.append(f"The phase channels have gaps, the first at {time_s[~whole][0]:.4f} s.")
+    for segment in record.segments:
+        if segment.pause_s:  # the time axis leaves the pause out, so a gap must stand in for it
+            whole &= np.abs(time_s - record.time_s[segment.start]) > 0.25 / hz
+    if whole.all() and finite.all():
+        return time_s, rows
     return time_s[whole], np.where(finite, rows, 0.0)[:, whole]
 
 
@@ -130,6 +135,8 @@ def _on_grid(
 def _complete(samples: FloatArray, picks: list[Pick | None], bay: Bay, warnings: list[str]) -> None:
     """Derive the phase that is not measured, and phase voltages from line-to-line ones."""
     currents, voltages = samples[CURRENTS], samples[VOLTAGES]
+    if bay.second_currents:
+        currents += samples[SECOND_CURRENTS]
     missing = [row for row, pick in enumerate(picks[CURRENTS]) if pick is None]
     if len(missing) == 1:
         currents[missing[0]] = samples[RESIDUAL] - currents.sum(axis=0)

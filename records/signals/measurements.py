@@ -39,6 +39,7 @@ class Measurements:
     residual: ComplexArray | None = None  # 3I0 from its own channel
     parallel_residual: ComplexArray | None = None
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # where the values contradict the settings; no firm verdict may rest on them
 
     @property
     def size(self) -> int:

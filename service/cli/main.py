@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from records.errors import FaultReplayError
 from records.version import VERSION
 from service.cli import commands
+from service.cli.terminal import plain
 
 
 class _LazyCommands(TyperGroup):
@@ -50,5 +51,5 @@ def main() -> None:
     try:
         app()
     except FaultReplayError as error:
-        print(f"error: {error.message}", file=sys.stderr)
+        print("error:", "\n".join(map(plain, error.message.splitlines())), file=sys.stderr)
         sys.exit(1)

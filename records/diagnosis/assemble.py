@@ -1,0 +1,97 @@
+"""Puts the steps' results together as one diagnosis."""
+
+from records.diagnosis.device import compare_device
+from records.diagnosis.inputs import Resolved
+from records.diagnosis.model import (
+    BaySummary,
+    ChannelChoice,
+    Diagnosis,
+    RecordSummary,
+    SignalChoice,
+    Verdict,
+)
+from records.diagnosis.timeline import timeline
+from records.elements.trace import ElementTrace
+from records.events.model import Fault, Indicators, Observed
+from records.record import Record
+from records.signals.roles import Bay, ChannelMap
+from records.version import VERSION
+
+
+def assemble(
+    record: Record,
+    resolved: Resolved,
+    channels: ChannelMap,
+    faults: tuple[Fault, ...],
+    indicators: Indicators,
+    observed: Observed,
+    traces: tuple[ElementTrace, ...],
+    verdict: Verdict,
+    warnings: tuple[str, ...],
+) -> Diagnosis:
+    bay = channels.chosen
+    signals = bay.signals if bay else ()
+    blind = dict.fromkeys(trace.result.not_replayed for trace in traces if trace.result.not_replayed)
+    return Diagnosis(
+        source=record.source,
+        engine_version=VERSION,
+        record=RecordSummary(
+            samples=record.samples,
+            duration_s=record.duration_s,
+            station=record.station,
+            device=record.device,
+            start=record.start,
+            trigger_s=record.trigger_s,
+            frequency_hz=record.frequency_hz,
+        ),
+        verdict=verdict,
+        bay=bay.name if bay else None,
+        bays=tuple(_bay_summary(other, bay) for other in channels.bays),
+        channels=_channel_choices(bay) if bay else {},
+        signals=tuple(SignalChoice(index=s.index, name=s.name, role=s.role, asserted_s=s.asserted_s) for s in signals),
+        settings=resolved.used,
+        faults=faults,
+        observed=observed,
+        elements=tuple(trace.result for trace in traces),
+        indicators=indicators,
+        timeline=timeline(faults, indicators, observed, traces),
+        device=compare_device(resolved.stated, signals, faults, observed, traces),
+        warnings=tuple(
+            dict.fromkeys(
+                (
+                    *record.warnings,
+                    *channels.warnings,
+                    *channels.doubts,
+                    *warnings,
+                    *(f"Not replayed: {why}." for why in blind),
+                )
+            )
+        ),
+    )
+
+
+def _bay_summary(bay: Bay, chosen: Bay | None) -> BaySummary:
+    return BaySummary(
+        name=bay.name,
+        chosen=chosen is not None and bay.name == chosen.name,
+        affected=bay.affected,
+        disturbance=bay.disturbance,
+        currents=tuple(pick.index for pick in bay.currents or () if pick),
+    )
+
+
+def _channel_choices(bay: Bay) -> dict[str, ChannelChoice]:
+    picks = {
+        **dict(
+            zip(("vab", "vbc", "vca") if bay.line_to_line else ("va", "vb", "vc"), bay.voltages or (), strict=False)
+        ),
+        **dict(zip(("ia", "ib", "ic"), bay.currents or (), strict=False)),
+        **dict(zip(("ia2", "ib2", "ic2"), bay.second_currents or (), strict=False)),
+        "residual": bay.residual,
+        "parallel_residual": bay.parallel_residual,
+    }
+    return {
+        role: ChannelChoice(index=pick.index, name=pick.name, inverted=pick.scale < 0)
+        for role, pick in picks.items()
+        if pick
+    }

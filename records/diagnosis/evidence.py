@@ -1,0 +1,95 @@
+"""The facts behind a verdict, in numbers and with their times."""
+
+from records.diagnosis.account import Account
+from records.diagnosis.episodes import Episode
+from records.diagnosis.model import Evidence
+from records.diagnosis.place import PLACE_TEXT
+from records.elements.trace import ElementTrace
+from records.events.model import Fault, Indicator, Location
+from records.events.words import current_text, duration_text, listed
+
+NAMED_SIGNALS = 3
+
+
+def fault_phrase(episode: Episode, fault: Fault) -> str:
+    """Such as "AG fault on the line at 37.8 km (0.42 pu)"."""
+    where = episode.where
+    phrase = f"{' then '.join(stage.type for stage in fault.stages)} fault"
+    if where and len(where.places) == 1:
+        phrase += f" {PLACE_TEXT[where.places[0]]}"
+    elif fault.direction:
+        phrase += " in front of the relay"
+    location = where.location if where else None
+    if location and location.reliable and location.per_unit is not None:
+        on_line = location.km is not None and location.per_unit <= 1
+        phrase += (
+            f" at {location.km:.1f} km ({location.per_unit:.2f} pu)" if on_line else f" at {location.per_unit:.2f} pu"
+        )
+    return phrase
+
+
+def episode_evidence(episode: Episode) -> list[Evidence]:
+    evidence = _fault_evidence(episode, episode.fault) if episode.fault else []
+    if trip := episode.trip:
+        names = f": {listed(trip.signals[:NAMED_SIGNALS])}" if trip.signals else ""
+        basis = {
+            "signal": "Trip signal at",
+            "caller": "Trip, as the caller states it, at",
+            "currents": "Trip inferred from the currents, at about",
+        }
+        evidence.append(Evidence(text=f"{basis[trip.basis]} {trip.time_s:.3f} s{names}.", time_s=trip.time_s))
+    elif episode.account.events.observed.has_trip_signal and not episode.account.events.observed.trips:
+        evidence.append(Evidence(text="No trip signal rose."))
+    if episode.fault or episode.trip or episode.picked_up():
+        evidence += filter(None, (_element_evidence(episode, trace) for trace in episode.account.tripping))
+    return evidence
+
+
+def indicator_evidence(account: Account) -> list[Evidence]:
+    found: list[Indicator] = [indicator for _, indicator in account.events.indicators]
+    return [Evidence(text=indicator.summary, time_s=indicator.start_s) for indicator in found if indicator.summary]
+
+
+def _fault_evidence(episode: Episode, fault: Fault) -> list[Evidence]:
+    began = "already under way at" if fault.prefault_s is None else "closed onto at" if fault.onto_fault else "at"
+    parts = [f"{fault.type} fault {began} {fault.inception_s:.3f} s", fault.direction or "direction unknown"]
+    if episode.account.events.scene.m.has_currents:
+        parts.append(current_text(fault.current_a) + " secondary" * (not episode.account.events.scene.m.primary))
+    if fault.voltage_pu is not None:
+        parts.append(f"voltage {fault.voltage_pu:.2f} pu")
+    parts.append(f"over at {fault.cleared_s:.3f} s" if fault.cleared_s else "not seen to end")
+    evidence = [Evidence(text=", ".join(parts) + ".", time_s=fault.inception_s)]
+    if episode.where and (location := episode.where.location):
+        evidence.append(Evidence(text=_location_text(location), time_s=location.window_s[1]))
+    events = episode.account.events
+    ends = events.ends[events.faults.index(fault)]
+    texts = [ends.summary if ends else None, episode.where.basis if episode.where else None]
+    return evidence + [Evidence(text=text, time_s=fault.inception_s) for text in texts if text]
+
+
+def _location_text(location: Location) -> str:
+    if location.per_unit is None or location.interval_pu is None:
+        ohms = location.apparent_ohm
+        measured = f"The faulted loop measured {ohms.r:.3g} {ohms.x:+.3g}j Ω. " if ohms else ""
+        return f"{measured}{' '.join(location.notes[:1])}".strip()
+    least, most = location.interval_pu
+    text = f"Distance {location.per_unit:.3f} pu ({least:.2f} to {most:.2f}) from {'both ends' if location.two_ended else 'this end'}"
+    if location.fault_resistance_ohm is not None:
+        text += f", fault resistance {location.fault_resistance_ohm:.3g} Ω"
+    return f"{text}." if location.reliable else f"{text}; not reliable. {' '.join(location.notes[-1:])}".strip()
+
+
+def _element_evidence(episode: Episode, trace: ElementTrace) -> Evidence | None:
+    name, margin = trace.element.name, episode.margin(trace)
+    by = "" if margin is None else f", {abs(margin):.0%} {'inside' if margin >= 0 else 'outside'} its boundary"
+    if replayed := next((replayed for replayed in episode.replayed if replayed.trace is trace), None):
+        return Evidence(text=f"Replayed, {name} trips at {replayed.trip_s:.3f} s{by}.", time_s=replayed.trip_s)
+    pickups = [p for p in trace.result.pickups if p.end_s > episode.start_s and p.start_s <= episode.end_s]
+    if pickups:
+        longest = max(pickups, key=lambda pickup: pickup.end_s - pickup.start_s)
+        held = "is blocked by the swing" if longest.blocked else f"needs {duration_text(trace.result.delay_s)}"
+        text = f"Replayed, {name} picks up for {duration_text(longest.end_s - longest.start_s)} but {held}."
+        return Evidence(text=text, time_s=longest.start_s)
+    if trace.result.not_replayed:
+        return None
+    return Evidence(text=f"Replayed, {name} does not pick up{by}.", time_s=episode.start_s if episode.fault else None)

@@ -1,0 +1,30 @@
+"""What a rule concludes about one episode."""
+
+from dataclasses import dataclass
+
+from records.diagnosis.model import Confidence, Kind, Outcome
+
+
+@dataclass(frozen=True)
+class Finding:
+    outcome: Outcome
+    text: str  # one sentence, without the fault's description
+    kind: Kind | None = None
+    confidence: Confidence = "high"
+    missing: tuple[str, ...] = ()
+    leans: Outcome | None = None
+    rule: str = ""
+
+
+def maloperation(kind: Kind, text: str, confidence: Confidence = "high") -> Finding:
+    return Finding("maloperation", text, kind, confidence)
+
+
+def undecided(text: str, missing: str, leans: Outcome | None = None) -> Finding:
+    return Finding("indeterminate", text, confidence="low", missing=(missing,), leans=leans)
+
+
+ALL_SETTINGS = "the relay's full settings, with every element that can trip"
+TRIP_SIGNAL = "the relay's trip signal (name it under [channels]) or the trip time from the event log (--trip-time)"
+EVENT_LOG = "the relay's own event log, to say which function tripped"
+LONGER_RECORD = "a record that covers the whole event"

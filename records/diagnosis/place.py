@@ -1,0 +1,91 @@
+"""Where a fault lies with respect to the protected line, as far as the evidence narrows it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from records.diagnosis.account import IMPEDANCE_ERROR, Account
+from records.events.location.ends import Ends
+from records.events.location.one_ended import locate
+from records.events.model import Fault, Location, Trip
+from records.signals.measurements import WINDOW
+
+Place = Literal["on_line", "beyond", "behind"]
+PLACE_TEXT: dict[Place, str] = {
+    "on_line": "on the line",
+    "beyond": "beyond the remote bus",
+    "behind": "behind the relay",
+}
+UNIT_FUNCTIONS = {"pilot", "differential"}
+IN_SERVICE_CYCLES = 3
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    places: tuple[Place, ...]  # every place that the evidence allows, the likeliest first
+    location: Location | None = None
+    basis: str | None = None  # what settled it, where the distance alone did not
+    missing: str | None = None  # what would narrow it
+
+
+def whereabouts(
+    account: Account, fault: Fault, ends: Ends | None, trip: Trip | None, functions: set[str]
+) -> Whereabouts:
+    if ends and ends.kind == "internal":
+        return Whereabouts(("on_line",), fault.location)
+    if fault.direction == "reverse":
+        return Whereabouts(("behind",))
+    behind: tuple[Place, ...] = () if fault.direction else ("behind",)
+    if ends and ends.kind == "through":
+        return Whereabouts(("beyond", *behind), fault.location)
+    location = _location_at(account, fault, trip)
+    per_unit = location.per_unit if location else None
+    if location and location.reliable and location.interval_pu and per_unit is not None:
+        least_pu, most_pu = location.interval_pu
+        if max(most_pu, per_unit + IMPEDANCE_ERROR) < 1:
+            return Whereabouts(("on_line",), location)
+        if min(least_pu, per_unit - IMPEDANCE_ERROR) > 1:
+            return Whereabouts(("beyond",), location)
+    if trip is None and _line_stayed_in_service(account, fault):
+        basis = "It was cleared while this line went on carrying current, so it was not on this line."
+        return Whereabouts(("beyond", *behind), location, basis)
+    scheme = account.settings.scheme
+    unit = bool(UNIT_FUNCTIONS & functions) or (not functions and (scheme.pilot or scheme.differential))
+    in_reach = per_unit is not None and per_unit < 1 + IMPEDANCE_ERROR
+    if trip and trip.basis != "currents" and unit and fault.direction and in_reach:
+        basis = (
+            "It is forward and within the line's impedance, and the scheme that compares both ends took it as internal."
+        )
+        return Whereabouts(("on_line",), location, basis)
+    places: tuple[Place, ...] = ("beyond", "on_line") if per_unit and per_unit > 1 else ("on_line", "beyond")
+    return Whereabouts((*places, *behind), location, missing=_missing(account, fault))
+
+
+def _location_at(account: Account, fault: Fault, trip: Trip | None) -> Location | None:
+    """A fault that spreads may spread from the next line to this one, so the nearer stage counts."""
+    scene = account.events.scene
+    stages = [stage for stage in fault.stages[1:] if trip is None or stage.start_s < trip.time_s]
+    first = fault.location
+    if not stages or (first and first.reliable and first.interval_pu and first.interval_pu[1] < 1):
+        return first
+    later = fault.model_copy(update={"type": stages[-1].type, "inception_s": stages[-1].start_s, "stages": stages[-1:]})
+    return locate(scene.m, later, scene.settings, scene.rotation, account.events.distortion.either) or first
+
+
+def _line_stayed_in_service(account: Account, fault: Fault) -> bool:
+    scene = account.events.scene
+    if fault.cleared_s is None:
+        return False
+    cleared = scene.m.index(fault.cleared_s)
+    after = slice(cleared + WINDOW, cleared + WINDOW * IN_SERVICE_CYCLES)
+    return scene.m.valid[after].any() and not scene.open[:, after].any() and bool(scene.m.has_currents)
+
+
+def _missing(account: Account, fault: Fault) -> str:
+    m = account.events.scene.m
+    if not m.voltages:
+        return "the three phase voltages, to tell the fault's direction and distance"
+    if not m.primary:
+        return "the CT and VT ratios (ct_ratio and vt_ratio in the settings)"
+    if account.settings.line is None:
+        return "the line's impedances ([line] in the settings)"
+    return "the record from the other end of the line (--remote)"

@@ -1,0 +1,142 @@
+"""No short circuit: a trip needs another good reason, and quiet needs a record that could have shown one."""
+
+from records.diagnosis.causes import explain
+from records.diagnosis.episodes import Episode
+from records.diagnosis.finding import EVENT_LOG, LONGER_RECORD, TRIP_SIGNAL, Finding, maloperation, undecided
+from records.diagnosis.rules.functions import can_blame, other_function
+from records.events.breaker import LATE_TRIP_S
+from records.events.model import Trip
+
+SEEN_CYCLES = 2  # of waveform before a trip, to be sure that no fault preceded it
+UNCLEAR = "a look at the waveforms, and the relay's own event log"
+
+
+def opening_without_signal(episode: Episode, trip: Trip) -> Finding | None:
+    if trip.basis != "currents":
+        return None
+    explained = explain(episode, "unwanted_trip", None)[0]
+    during = "" if explained.cause == "unexplained" else f", {explained.phrase}"
+    text = f"The current stopped with no short circuit{during}; without a trip signal that may have been switching."
+    return undecided(text, TRIP_SIGNAL)
+
+
+def intended_out_of_step_trip(episode: Episode, trip: Trip) -> Finding | None:
+    swing, scheme = episode.account.events.indicators.swing, episode.account.settings.scheme
+    intended = "out_of_step" in episode.functions or (scheme.out_of_step_tripping and not episode.functions)
+    if not intended or not episode.under(swing):
+        return None
+    if swing.out_of_step:
+        return Finding("correct_operation", "The system was out of step, and out-of-step tripping separated it.")
+    text = "Out-of-step tripping opened the line during a swing, before any pole slip could be seen."
+    return undecided(text, "the out-of-step settings, to say whether it trips on the way in")
+
+
+def tripped_by_another_function(episode: Episode, trip: Trip) -> Finding | None:
+    name = other_function(episode)
+    if name is None:
+        return None
+    text = f"The trip was by {name}, which is not replayed, with no short circuit on this line's channels."
+    inrush = episode.account.events.indicators.inrush.detected and "differential" in episode.functions
+    return undecided(text, f"the records and settings of {name}", "maloperation" if inrush else None)
+
+
+def cause_not_recorded(episode: Episode, trip: Trip) -> Finding | None:
+    scene = episode.account.events.scene
+    m = scene.m
+    before = slice(m.index(trip.time_s - LATE_TRIP_S), m.index(trip.time_s) + 1)
+    first_s = m.time(int(m.valid.argmax()))
+    unseen = ~m.valid[before] & (m.time_s[before] > first_s)
+    if unseen.any() or trip.time_s > m.time(m.size) or trip.time_s < first_s + SEEN_CYCLES * m.cycle_s:
+        return undecided("The relay tripped, but the waveforms do not cover the time before the trip.", LONGER_RECORD)
+    if not (m.has_currents and m.voltages) or scene.open[:, before].all():
+        text = "The relay tripped and no short circuit is seen, but the record lacks the currents or voltages that would show one."
+        return undecided(text, "a record with this line's three currents and three voltages in service")
+    return None
+
+
+def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
+    events = episode.account.events
+    unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "inrush")]
+    earlier_s = [at_s for at_s in unclear_s if episode.start_s <= at_s <= trip.time_s]
+    if not earlier_s or explain(episode, "unwanted_trip", None)[0].cause in ("vt_failure", "open_phase", "power_swing"):
+        return None
+    if episode.under(events.indicators.inrush) and episode.account.knows_relay:
+        return maloperation(
+            "unwanted_trip", "The relay tripped on magnetising inrush, with no short circuit.", "medium"
+        )
+    text = f"The relay tripped after a disturbance at {earlier_s[-1]:.3f} s that is neither plainly a short circuit nor plainly not one."
+    return undecided(text, UNCLEAR)
+
+
+def function_not_known(episode: Episode, trip: Trip) -> Finding | None:
+    if can_blame(episode):
+        return None
+    explained = explain(episode, "unwanted_trip", None)[0]
+    during = "" if explained.cause == "unexplained" else f", {explained.phrase}"
+    text = f"The relay tripped with no short circuit{during}, by a function that the record does not name."
+    return undecided(text, EVENT_LOG, "maloperation")
+
+
+def tripped_without_fault(episode: Episode, trip: Trip) -> Finding:
+    explained = explain(episode, "unwanted_trip", None)[0].cause != "unexplained"
+    firm = explained and episode.account.knows_relay
+    text = f"The relay tripped at {trip.time_s:.3f} s with no short circuit."
+    return maloperation("unwanted_trip", text, "high" if firm else "medium")
+
+
+def nothing_to_see(episode: Episode) -> Finding | None:
+    scene = episode.account.events.scene
+    if any(signal.role == "trip" and signal.asserted_s for signal in episode.account.signals):
+        return undecided(
+            "A trip signal is up from the first sample, so its cause came before the record.", LONGER_RECORD
+        )
+    if episode.account.stated and episode.account.stated.tripped:
+        return undecided(
+            "The device reports a trip, but the record shows neither a fault nor a trip signal.", EVENT_LOG
+        )
+    if not scene.m.has_currents or (scene.open.all() and not scene.m.voltages):
+        return undecided("The record holds no line current, and no trip.", "a record with the line's three currents")
+    return None
+
+
+def unclear_disturbance(episode: Episode) -> Finding | None:
+    events = episode.account.events
+    conditions = (
+        events.indicators.open_phase,
+        events.indicators.vt_failure,
+        events.indicators.ct_open,
+        events.indicators.swing,
+    )
+    unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind == "unclear"]
+    if not unclear_s or any(condition.detected for condition in conditions):
+        return None
+    text = f"The relay did not trip for a disturbance at {unclear_s[0]:.3f} s that is neither plainly a short circuit nor plainly not one."
+    return undecided(text, UNCLEAR, "correct_restraint")
+
+
+def nothing_was_due(episode: Episode) -> Finding:
+    indicators = episode.account.events.indicators
+    conditions = {
+        "a power swing": indicators.swing,
+        "an open phase": indicators.open_phase,
+        "a VT failure": indicators.vt_failure,
+        "an open CT circuit": indicators.ct_open,
+        "inrush": indicators.inrush,
+    }
+    through = next((f" The relay held through {name}." for name, found in conditions.items() if found.detected), "")
+    seen = episode.account.events.observed.has_trip_signal and bool(episode.account.events.scene.m.voltages)
+    return Finding(
+        "correct_restraint", f"No short circuit and no trip.{through}", confidence="high" if seen else "medium"
+    )
+
+
+WITH_TRIP = (
+    opening_without_signal,
+    intended_out_of_step_trip,
+    tripped_by_another_function,
+    cause_not_recorded,
+    disturbance_not_understood,
+    function_not_known,
+    tripped_without_fault,
+)
+WITHOUT_TRIP = (nothing_to_see, unclear_disturbance, nothing_was_due)

@@ -1,0 +1,119 @@
+"""What the relay and the breaker did: trips, interruptions, reclosing and breaker failure."""
+
+import numpy as np
+
+from records.events.fault_type import phases_of
+from records.events.model import Fault, Observed, PhaseIndicator, Pole, Trip
+from records.events.scene import Scene
+from records.events.words import duration_text, phase_names, phases_text
+from records.signals.measurements import PHASES
+from records.signals.roles import Signal
+
+ONE_TRIP_S = 0.1  # the signals of one trip, from both main protections and their relays, rise within this
+USUAL_BREAKER_S = 0.04  # two cycles: used only to date a trip that is inferred from the currents
+SLOWEST_BREAKER_S = 0.15  # an old oil breaker takes 0.12 s; breaker-failure timers start about here
+TRIP_BEFORE_INCEPTION_S = 0.01  # an inception is dated no better than this on a filtered record
+LATE_TRIP_S = 0.15  # a trip this soon after a fault has gone still belongs to it
+
+
+def rises_s(signal: Signal) -> list[float]:
+    return [on_s for on_s, _ in signal.asserted_s if on_s > 0]
+
+
+def signalled_trips(signals: tuple[Signal, ...], trip_time_s: float | None) -> list[Trip]:
+    if trip_time_s is not None:
+        return [Trip(time_s=trip_time_s, basis="caller")]
+    rises = sorted(
+        ((at_s, signal) for signal in signals if signal.role == "trip" for at_s in rises_s(signal)),
+        key=lambda rise: rise[0],
+    )
+    groups: list[list[tuple[float, Signal]]] = []
+    for rise in rises:
+        if groups and rise[0] - groups[-1][0][0] < ONE_TRIP_S:
+            groups[-1].append(rise)
+        else:
+            groups.append([rise])
+    return [
+        Trip(
+            time_s=group[0][0],
+            basis="signal",
+            signals=tuple(dict.fromkeys(signal.name for _, signal in group)),
+            functions=tuple(dict.fromkeys(signal.function for _, signal in group if signal.function)),
+            zone=min(
+                (signal.zone for _, signal in group if signal.zone and signal.function == "distance"), default=None
+            ),
+        )
+        for group in groups
+    ]
+
+
+def trips_for(fault: Fault, trips: list[Trip] | tuple[Trip, ...], following: Fault | None) -> list[Trip]:
+    """The trips that answer a fault."""
+    until_s = (fault.cleared_s or fault.stages[-1].end_s) + LATE_TRIP_S
+    if following:
+        until_s = min(until_s, following.inception_s - TRIP_BEFORE_INCEPTION_S)
+    return [trip for trip in trips if fault.inception_s - TRIP_BEFORE_INCEPTION_S <= trip.time_s < until_s]
+
+
+def observe(
+    scene: Scene | None, signals: tuple[Signal, ...], faults: list[Fault], trip_time_s: float | None
+) -> Observed:
+    trips = signalled_trips(signals, trip_time_s)
+    has_signal = trip_time_s is not None or any(signal.role == "trip" for signal in signals)
+    trip_s = trips[0].time_s if trips else None
+    if scene is None:
+        return Observed(trip_s=trip_s, has_trip_signal=has_signal, trips=tuple(trips))
+    m = scene.m
+    poles = tuple(
+        Pole(phase=PHASES[o.phase], opened_s=m.time(o.start), reclosed_s=None if o.closed is None else m.time(o.closed))
+        for o in scene.outages
+        if o.interrupted
+    )
+    if not has_signal:
+        trips = _inferred_trips(poles, faults)
+    first = [pole for pole in poles if trip_s is None or pole.opened_s >= trip_s]
+    first = [pole for pole in first if pole.opened_s - first[0].opened_s < ONE_TRIP_S]
+    recloses_s = [pole.reclosed_s for pole in first if pole.reclosed_s is not None]
+    answered = [f for f in faults if trip_s is not None and f.prefault_s is not None and trips_for(f, trips[:1], None)]
+    return Observed(
+        trip_s=trip_s,
+        has_trip_signal=has_signal,
+        trips=tuple(trips),
+        poles=poles,
+        relay_time_s=trip_s - answered[-1].inception_s if answered and trip_s is not None else None,
+        breaker_time_s=first[-1].opened_s - trip_s if first and trip_s is not None else None,
+        dead_time_s=min(recloses_s) - first[-1].opened_s if recloses_s else None,
+        reclose_s=min(recloses_s, default=None),
+    )
+
+
+def _inferred_trips(poles: tuple[Pole, ...], faults: list[Fault]) -> list[Trip]:
+    trips: list[Trip] = []
+    for pole in poles:
+        begun_s = max((fault.inception_s for fault in faults if fault.inception_s < pole.opened_s), default=0.0)
+        time_s = max(pole.opened_s - USUAL_BREAKER_S, begun_s)
+        if not trips or time_s - trips[-1].time_s > ONE_TRIP_S:
+            trips.append(Trip(time_s=time_s, basis="currents"))
+    return trips
+
+
+def find_breaker_failure(scene: Scene, faults: list[Fault], observed: Observed) -> PhaseIndicator:
+    """Fault current that goes on after a trip for longer than any sound breaker takes."""
+    m = scene.m
+    allowed_s = scene.settings.scheme.breaker_failure_s or max(SLOWEST_BREAKER_S, 4 * m.cycle_s)
+    for fault, following in zip(faults, [*faults[1:], None], strict=False):
+        trips = [trip for trip in trips_for(fault, observed.trips, following) if trip.basis != "currents"]
+        end_s = fault.cleared_s or fault.stages[-1].end_s
+        if not trips or end_s - trips[0].time_s <= allowed_s:
+            continue
+        at = m.index(trips[0].time_s + allowed_s)
+        faulted = np.isin(np.arange(3), phases_of(fault.stages[-1].type))
+        stuck = faulted & ~scene.open[:, at] & (scene.i_a[:, at] > 0.3 * fault.current_a)
+        if stuck.any():
+            names, lasted = phase_names(stuck), duration_text(end_s - trips[0].time_s)
+            summary = (
+                f"{phases_text(names)} carried fault current for {'at least ' * (fault.cleared_s is None)}{lasted} after "
+                f"the trip at {trips[0].time_s:.3f} s; a breaker is allowed {duration_text(allowed_s)}."
+            )
+            return PhaseIndicator(detected=True, start_s=trips[0].time_s, end_s=end_s, phases=names, summary=summary)
+    return PhaseIndicator()

@@ -1,0 +1,82 @@
+"""Abrupt changes, found by comparing each sample with the one a cycle before."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from records.arrays import BoolArray, FloatArray, runs
+from records.events.scene import Scene
+from records.signals.measurements import PER_CYCLE
+
+_Series = TypeVar("_Series", FloatArray, BoolArray)
+
+# The threshold floats on the change seen a little earlier, so a swing, which changes every cycle, never crosses it.
+FLOATING = 2.5
+LAG = PER_CYCLE // 2  # a fault at a voltage zero, or behind a relay's filter, takes this long to show in full
+NOISE_MARGIN = 6.0
+CURRENT_SHARE = 0.12  # of the current already flowing
+VOLTAGE_SHARE = 0.03  # of nominal; above a tap change
+ONSET_SHARE = 0.02  # of the change's height: above the ripple that interpolation puts before a step
+
+
+def abrupt_changes(scene: Scene) -> list[int]:
+    """The first sample of each change that stands out from the cycle before it."""
+    m = scene.m
+    onsets: list[int] = []
+    if m.has_currents:
+        flowing_a = _delayed(scene.i_a.max(axis=0), LAG)
+        onsets += _onsets(m.i_samples, m.valid, m.noise_a, CURRENT_SHARE * flowing_a + scene.dead_a)
+    if m.voltages:
+        onsets += _onsets(m.v_samples, m.valid, m.noise_v, np.full(m.size, VOLTAGE_SHARE * m.nominal_v))
+    changes: list[int] = []
+    for onset in sorted(onsets):
+        if not changes or onset - changes[-1] > LAG:
+            changes.append(onset)
+    return changes
+
+
+def _onsets(samples: FloatArray, valid: BoolArray, noise: float, least: FloatArray) -> list[int]:
+    threshold = least + NOISE_MARGIN * noise
+    change = _cycle_difference(samples)
+    size = _size(change, valid)
+    onsets = _crossings(size, threshold, noise)
+    if (size > threshold).sum() > 8 * PER_CYCLE:
+        # In a swing the change is itself steady, so its own change shows a fault far better.
+        onsets += _crossings(_size(_cycle_difference(change), valid & _delayed(valid, PER_CYCLE)), threshold, noise)
+    return onsets
+
+
+def _cycle_difference(samples: FloatArray) -> FloatArray:
+    difference = np.zeros_like(samples)
+    np.subtract(samples[:, PER_CYCLE:], samples[:, :-PER_CYCLE], out=difference[:, PER_CYCLE:])
+    return difference
+
+
+def _size(change: FloatArray, valid: BoolArray) -> FloatArray:
+    """Over the three phases. Where it cannot be measured it takes the next value, so that a gap's end is no step."""
+    size: FloatArray = np.sqrt(np.einsum("pn,pn->n", change, change))
+    for start, stop in runs(~valid):
+        size[start:stop] = size[stop : stop + 2].max(initial=0.0)
+    return size
+
+
+def _delayed(values: _Series, samples: int) -> _Series:
+    return np.concatenate([np.repeat(values[:1], samples), values])[: values.size]
+
+
+def _crossings(size: FloatArray, threshold: FloatArray, noise: float) -> list[int]:
+    if not (size > threshold).any():
+        return []
+    recent = size
+    for shift in 2 ** np.arange(PER_CYCLE.bit_length() - 1):  # the running maximum over a cycle, by doubling
+        recent = np.maximum(recent, _delayed(recent, shift))
+    recent = _delayed(recent, LAG)
+    onsets = []
+    for crossing, _ in runs(size > FLOATING * recent + threshold, bridge=LAG):
+        height = size[crossing : crossing + LAG].max()
+        quiet = 1.3 * recent[crossing] + noise + ONSET_SHARE * height
+        start = max(crossing - LAG, 0)
+        calm = np.flatnonzero(size[start : crossing + LAG // 2] <= quiet)
+        calm = calm[calm <= np.argmax(size[start : crossing + LAG] > max(0.2 * height, size[crossing] * 0.999))]
+        onsets.append(start + int(calm[-1]) + 1 if calm.size else start)
+    return onsets

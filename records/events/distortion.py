@@ -1,0 +1,108 @@
+"""Currents that the CT or the recorder did not reproduce: saturation and clipping."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from records.arrays import BoolArray, FloatArray, IntArray, runs
+from records.events.scene import Scene
+from records.signals.measurements import PER_CYCLE, WINDOW
+
+SATURATED_SHARE = 0.07  # second to fourth harmonics over the fundamental, once the offset's slope is taken out
+# The network's own harmonics show more in the voltage than in the current; a CT's do not show there at all.
+VOLTAGE_SHARE = 0.5
+MAIN_PHASE_SHARE = 0.5  # of the greatest phase; a smaller current has harmonics of the network's making
+HIGH_FLUX_SHARE = 0.7  # of the way from the middle of the flux's excursion to its end
+FLAT_BAND = 0.015  # of the range; a sinusoid stays this near its peak for 2.5 of 32 samples
+FLAT_SAMPLES = 6
+_STRIDE = PER_CYCLE // 4
+_RAMP = np.arange(PER_CYCLE) / PER_CYCLE
+
+
+@dataclass(frozen=True, eq=False)
+class Distortion:
+    """Each is (3, n): the current samples that cannot be trusted."""
+
+    saturated: BoolArray
+    clipped: BoolArray
+    worst_share: float = 0.0  # of harmonics in the saturated current
+
+    @property
+    def either(self) -> BoolArray:
+        return self.saturated | self.clipped
+
+    def __or__(self, other: "Distortion") -> "Distortion":
+        worst_share = max(self.worst_share, other.worst_share)
+        return Distortion(self.saturated | other.saturated, self.clipped | other.clipped, worst_share)
+
+
+def no_distortion(size: int) -> Distortion:
+    return Distortion(np.zeros((3, size), dtype=np.bool_), np.zeros((3, size), dtype=np.bool_))
+
+
+def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
+    """Within one fault, from its inception to its first interruption."""
+    m = scene.m
+    found = no_distortion(m.size)
+    ends = np.arange(start + PER_CYCLE + 2, stop - 2, _STRIDE)
+    if not ends.size or not m.has_currents:
+        return found
+    size_a, current_share = _harmonic_share(m.i_samples, ends)
+    size_v, voltage_share = _harmonic_share(m.v_samples, ends)
+    voltage_share *= size_v / np.maximum(size_v, 0.2 * m.nominal_v + 1e-12)
+    main = size_a > np.maximum(MAIN_PHASE_SHARE * size_a.max(axis=0), 20 * scene.dead_a)
+    distorted = main & (current_share > SATURATED_SHARE) & (voltage_share < VOLTAGE_SHARE * current_share)
+    worst_share = 0.0
+    for phase in np.flatnonzero(main.any(axis=1)):
+        samples = m.i_samples[phase, start:stop]
+        found.clipped[phase, start:stop] = _flat_tops(samples)
+        if found.clipped[phase].any():
+            continue
+        for first, last in runs(distorted[phase], min_length=min(2, ends.size), bridge=2):
+            if _is_network_step(scene, ends[first], ends[last - 1]):
+                continue
+            part = slice(max(ends[first] - WINDOW, start), min(ends[last - 1] + _STRIDE, stop))
+            found.saturated[phase, part] = _high_flux(m.i_samples[phase, part])
+            worst_share = max(worst_share, float(current_share[phase, first:last].max()))
+    return Distortion(found.saturated, found.clipped, worst_share)
+
+
+def _harmonic_share(samples: FloatArray, ends: IntArray) -> tuple[FloatArray, FloatArray]:
+    cycles = samples[:, ends[:, None] - np.arange(PER_CYCLE)[::-1]]
+    slope = samples[:, ends] - samples[:, ends - PER_CYCLE]
+    spectrum = np.abs(np.fft.rfft(cycles - slope[..., None] * _RAMP)) * np.sqrt(2) / PER_CYCLE
+    return spectrum[..., 1], np.linalg.norm(spectrum[..., 2:5], axis=-1) / (spectrum[..., 1] + 1e-12)
+
+
+def _is_network_step(scene: Scene, first_end: int, last_end: int) -> bool:
+    """A window that spans a step in the fault also holds harmonics, but only for one cycle, and the voltage steps too."""
+    if last_end - first_end > PER_CYCLE:
+        return False
+    before, after = max(first_end - _STRIDE, 0), min(last_end + WINDOW, scene.m.size - 1)
+    if not scene.m.voltages:
+        return True
+    return bool(
+        np.abs(scene.v_pu[:, max(before, first_end)] - scene.v_pu[:, min(after, last_end + _STRIDE)]).max() > 0.01
+    )
+
+
+def _high_flux(samples: FloatArray) -> BoolArray:
+    """A core saturates where its flux, the integral of the current, is near either end of its excursion."""
+    flux = np.cumsum(samples)
+    around = np.clip(np.arange(flux.size)[:, None] + np.arange(-PER_CYCLE // 2, PER_CYCLE // 2 + 1), 0, flux.size - 1)
+    high, low = flux[around].max(axis=1), flux[around].min(axis=1)
+    mask: BoolArray = np.abs(2 * flux - high - low) > HIGH_FLUX_SHARE * (high - low)
+    return mask
+
+
+def _flat_tops(samples: FloatArray) -> BoolArray:
+    flat = np.zeros(samples.size, dtype=np.bool_)
+    band, peak = FLAT_BAND * np.ptp(samples), np.abs(samples).max()
+    for side in (samples, -samples):
+        # Resampling overshoots at a clipped corner, so the top is the level that many samples share.
+        top = np.sort(side)[-min(FLAT_SAMPLES // 2, side.size)]
+        if top > 0.8 * peak:
+            for start, stop in runs(side > top - 2 * band, min_length=FLAT_SAMPLES):
+                middle = side[start + 1 : stop - 1]
+                flat[start:stop] |= np.ptp(middle) < 3 * band and np.abs(np.diff(middle)).mean() < 0.4 * band
+    return flat

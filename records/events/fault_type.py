@@ -1,0 +1,65 @@
+"""Which phases a fault involves, from the change that it makes in the sequence components."""
+
+import numpy as np
+
+from records.arrays import ComplexArray, IntArray
+from records.events.model import FaultType
+from records.events.scene import Scene, State
+from records.settings.base import Rotation
+from records.signals.sequence import sequence
+
+TYPES: tuple[FaultType, ...] = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
+THREE_PHASE = TYPES.index("ABC")
+# The angle of the negative- from the positive-sequence change names the phases, in steps of 60°.
+_SECTORS = {"ABC": np.array([0, 3, 1, 4, 2, 5]), "ACB": np.array([0, 5, 2, 4, 1, 3])}
+BALANCED_SHARE = 0.25  # negative over positive; two phases to earth give at least a third, in practice over a half
+EARTH_CURRENT_SHARE = 0.1  # 3I0 over the greatest phase change; CT errors stay under it
+EARTH_VOLTAGE_SHARE = 0.15  # V0 over V2
+FALSE_EARTH_SHARE = 0.02  # V0 over V2: with less, the residual current is a saturated CT's
+SHIFT_LAG_RAD = np.radians(30)
+TELLING_PU = 0.05  # a smaller voltage change is too near the VTs' errors to name phases
+
+
+def phases_of(fault_type: FaultType) -> list[int]:
+    return ["ABC".index(letter) for letter in fault_type.rstrip("G")]
+
+
+def fault_types(scene: Scene, before: State, change: State, saturated: bool) -> IntArray:
+    """An index into TYPES for each column of the changes.
+
+    The currents decide, unless they are no guide: a weak or converter source, or a saturated CT.
+    """
+    v012, i012 = sequence(change.v, scene.rotation), sequence(change.i, scene.current_rotation)
+    (v0, v1, v2), (i0, i1, i2) = scene.per_unit(v012), np.abs(i012)
+    telling = np.maximum(v1, v2) > TELLING_PU
+    weak = i1 + i2 < max(before.current_a, 3 * scene.dead_a)
+    # A network's positive- and negative-sequence impedances are equal; a converter's and a load's are not.
+    unlike = np.abs(v012[1] * i012[2] - v012[2] * i012[1]) > 0.35 * (np.abs(v012[1]) * i2 + np.abs(v012[2]) * i1)
+    by_voltage = (
+        telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & ~scene.wiring.disagrees
+    )
+    types = np.where(by_voltage, _phases(v012, scene.rotation), _phases(i012, scene.current_rotation))
+
+    earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
+    earthed = earth_current
+    if scene.m.voltages == "phase":
+        earthed = np.where(
+            v2 > TELLING_PU, (v0 > EARTH_VOLTAGE_SHARE * v2) | (earth_current & (v0 > FALSE_EARTH_SHARE * v2)), earthed
+        )
+        # On an unearthed network one earth fault moves the neutral and nothing else.
+        shifted = (v0 > 2 * TELLING_PU) & (np.maximum(v1, v2) < 0.2 * v0)
+        if shifted.any():
+            types = np.where(shifted, _shifted_towards(before.v, v012[0]), types)
+    return np.where((types >= 3) & (types < 6) & earthed, types + 3, types)
+
+
+def _phases(change012: ComplexArray, rotation: Rotation) -> IntArray:
+    _, positive, negative = change012
+    sector = np.round(np.angle(negative * positive.conj()) / (np.pi / 3)).astype(np.intp) % 6
+    return np.where(np.abs(negative) < BALANCED_SHARE * np.abs(positive), THREE_PHASE, _SECTORS[rotation][sector])
+
+
+def _shifted_towards(before_v: ComplexArray, shift_v: ComplexArray) -> IntArray:
+    """The neutral moves against the earthed phase's voltage, or up to 90° behind that through a resistance."""
+    towards: IntArray = np.argmax((-shift_v * np.exp(1j * SHIFT_LAG_RAD) * before_v.conj()[:, None]).real, axis=0)
+    return towards

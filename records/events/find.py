@@ -1,0 +1,151 @@
+"""The event step: measurements and signals in, the first and third accounts out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from records.arrays import BoolArray
+from records.events.breaker import find_breaker_failure, observe, rises_s
+from records.events.changes import abrupt_changes
+from records.events.distortion import Distortion
+from records.events.faults import Change, Findings, find_faults
+from records.events.location.ends import Ends, compare_ends
+from records.events.location.one_ended import locate
+from records.events.location.two_ended import locate_two_ended
+from records.events.model import Fault, Indicators, Observed, PhaseIndicator
+from records.events.open_phase import find_open_phase
+from records.events.phase_sequence import phase_sequence, reversed_ct
+from records.events.polarity import impossible_reverse
+from records.events.scene import Scene, set_scene
+from records.events.swing import find_swing
+from records.events.vt_failure import find_vt_failure
+from records.events.words import phase_names, phases_text
+from records.settings.base import Rotation
+from records.settings.model import Settings
+from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
+from records.signals.roles import Signal
+
+SAME_FAULT_S = 0.05  # faults this far apart in one record are as far apart in the other end's
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    scene: Scene
+    faults: tuple[Fault, ...]
+    changes: tuple[Change, ...]
+    distortion: Distortion
+    indicators: Indicators
+    observed: Observed
+    ends: tuple[Ends | None, ...]  # for each fault, what the other end's record says of it
+    warnings: tuple[str, ...] = ()
+
+
+def find_events(
+    m: Measurements,
+    signals: tuple[Signal, ...],
+    settings: Settings,
+    relay_rotation: Rotation | None,
+    trip_time_s: float | None = None,
+) -> Events:
+    scene, onsets, found, polarity = _true_faults(m, settings)
+    faulted = np.zeros(m.size, dtype=np.bool_)
+    for fault in found.faults:
+        faulted[m.index(fault.inception_s) : m.index(fault.cleared_s or fault.stages[-1].end_s) + WINDOW] = True
+    swing = find_swing(scene, faulted | _switched(scene, onsets))
+    faults = [
+        fault.model_copy(update={"during_swing": _during(swing.start_s, swing.end_s, fault, m.cycle_s)})
+        for fault in found.faults
+    ]
+    vt_failure = find_vt_failure(scene, found.changes, faulted)
+    faults = [_located(scene, fault, found.distortion, vt_failure) for fault in faults]
+    observed = observe(scene, signals, faults, trip_time_s)
+    operations_s = [trip.time_s for trip in observed.trips if trip.basis != "currents"]
+    for signal in signals:
+        if signal.role in ("breaker_closed", "breaker_open"):
+            operations_s += [*rises_s(signal), *(off_s for _, off_s in signal.asserted_s if off_s)]
+    open_phase, ct_open = find_open_phase(scene, faulted, faults, operations_s)
+    saturation = f"saturated: its harmonics reach {found.distortion.worst_share:.0%} of the fundamental"
+    indicators = Indicators(
+        swing=swing,
+        open_phase=open_phase,
+        reverse_phase_sequence=phase_sequence(scene, faults, relay_rotation),
+        vt_failure=vt_failure,
+        ct_saturation=_marked(m, found.distortion.saturated, saturation),
+        ct_polarity=polarity,
+        ct_open=ct_open,
+        clipping=_marked(m, found.distortion.clipped, "clipped at the recorder's range"),
+        inrush=_inrush(m, found.changes),
+        breaker_failure=find_breaker_failure(scene, faults, observed),
+    )
+    changes = tuple(found.changes)
+    return Events(scene, tuple(faults), changes, found.distortion, indicators, observed, (None,) * len(faults))
+
+
+def with_remote(events: Events, remote: Events) -> Events:
+    """Each fault held against the same one in the other end's record."""
+    scene, faults, ends = events.scene, [], []
+    for fault in events.faults:
+        far = _counterpart(fault, events.faults[0], remote.faults)
+        rest = (scene.settings, scene.rotation, events.distortion.either, remote.distortion.either)
+        compared = compare_ends(scene.m, fault, remote.scene.m, far, *rest)
+        location = locate_two_ended(scene.m, fault, remote.scene.m, far, *rest) if far else None
+        faults.append(fault.model_copy(update={"location": location}) if location else fault)
+        ends.append(compared)
+    warnings = tuple(compared.summary for compared in ends if compared.kind == "mismatch")
+    return replace(events, faults=tuple(faults), ends=tuple(ends), warnings=warnings)
+
+
+def _counterpart(fault: Fault, first: Fault, remote: tuple[Fault, ...]) -> Fault | None:
+    """With no common clock, faults are matched by their time after the first."""
+    after_s = fault.inception_s - first.inception_s
+    return next((far for far in remote if abs(far.inception_s - remote[0].inception_s - after_s) < SAME_FAULT_S), None)
+
+
+def _true_faults(m: Measurements, settings: Settings) -> tuple[Scene, list[int], Findings, PhaseIndicator]:
+    """The faults as they were on the system, with the currents turned round if they all prove to be reversed."""
+    scene = set_scene(m, settings)
+    onsets = abrupt_changes(scene)
+    found = find_faults(scene, onsets)
+    reason = impossible_reverse(scene, found.faults[0]) if found.faults else None
+    if reason is None:
+        return scene, onsets, found, reversed_ct(scene)
+    turned = replace(scene.m, i=-scene.m.i, i_samples=-scene.m.i_samples)
+    scene = replace(scene, m=turned, i012=-scene.i012)
+    polarity = PhaseIndicator(detected=True, start_s=0.0, end_s=m.time(m.size), phases=("A", "B", "C"), summary=reason)
+    return scene, onsets, find_faults(scene, onsets), polarity
+
+
+def _switched(scene: Scene, onsets: list[int]) -> BoolArray:
+    switched = np.zeros(scene.m.size, dtype=np.bool_)
+    for at in [*onsets, *(at for outage in scene.outages for at in (outage.start, outage.closed) if at)]:
+        switched[max(at - PER_CYCLE // 8, 0) : at + WINDOW] = True
+    return switched
+
+
+def _during(start_s: float | None, end_s: float | None, fault: Fault, cycle_s: float) -> bool:
+    return start_s is not None and end_s is not None and start_s + cycle_s < fault.inception_s <= end_s
+
+
+def _located(scene: Scene, fault: Fault, distortion: Distortion, vt_failure: PhaseIndicator) -> Fault:
+    if vt_failure.start_s is not None and scene.wiring.reversed_vt is None:
+        if vt_failure.start_s <= fault.inception_s <= (vt_failure.end_s or 0):
+            return fault.model_copy(update={"direction": None})
+    location = locate(scene.m, fault, scene.settings, scene.rotation, distortion.either)
+    return fault.model_copy(update={"location": location})
+
+
+def _marked(m: Measurements, samples: BoolArray, what: str) -> PhaseIndicator:
+    at = np.flatnonzero(samples.any(axis=0))
+    if not at.size:
+        return PhaseIndicator()
+    names, start_s, end_s = phase_names(samples.any(axis=1)), m.time(int(at[0])), m.time(int(at[-1]))
+    summary = f"{phases_text(names)} current from {start_s:.3f} s to {end_s:.3f} s is {what}."
+    return PhaseIndicator(detected=True, start_s=start_s, end_s=end_s, phases=names, summary=summary)
+
+
+def _inrush(m: Measurements, changes: list[Change]) -> PhaseIndicator:
+    start_s = next((m.time(change.at) for change in changes if change.kind == "inrush"), None)
+    if start_s is None:
+        return PhaseIndicator()
+    summary = f"The current that began at {start_s:.3f} s has the lasting second harmonic of magnetising inrush."
+    return PhaseIndicator(detected=True, start_s=start_s, summary=summary)

@@ -1,0 +1,134 @@
+"""One or two phases that lose their current: an open conductor or pole, or an open CT circuit."""
+
+from typing import Literal
+
+import numpy as np
+
+from records.arrays import BoolArray, runs
+from records.events.model import Fault, OpenPhase, PhaseIndicator, SequenceCurrents
+from records.events.scene import Scene, State
+from records.events.steps import CHARGING_SHARE, lost_phases
+from records.events.words import phase_names, phases_text
+from records.settings.model import Settings
+from records.signals.measurements import PER_CYCLE, WINDOW
+from records.signals.sequence import sequence
+
+LEAST_OPEN_S = 0.06  # poles that are further apart than this are not scatter
+CLEAR_OF_DEAD = 4.0
+AFTER_OPERATION_S = 0.15  # a pole that is left behind is so from the breaker's own operation
+EVEN_LOAD_SHARE = 0.7  # least over greatest phase of a load that was three-phase
+# A real break moves current into the other phases and unbalances the bus; an open CT circuit does neither.
+UNMOVED_SHARE = 0.01
+UNMOVED_PU = 0.001
+USUAL_X0_OVER_X1 = 2.5  # line and sources in series
+Kind = Literal["broken_conductor", "dead_time", "pole_disagreement"]
+
+
+def find_open_phase(
+    scene: Scene, faulted: BoolArray, faults: list[Fault], operations_s: list[float]
+) -> tuple[OpenPhase, PhaseIndicator]:
+    """The first open phase, and an open CT circuit. `operations_s` are the trips and the breaker's signals."""
+    m = scene.m
+    greatest_a = scene.i_a.max(axis=0)
+    uneven = (scene.i_a.min(axis=0) < CHARGING_SHARE * greatest_a) & (greatest_a > CLEAR_OF_DEAD * scene.dead_a)
+    open_phase, ct_open = OpenPhase(), PhaseIndicator()
+    least = max(int(LEAST_OPEN_S * m.nominal_hz * PER_CYCLE), 2 * PER_CYCLE)
+    for start, stop in runs(uneven & m.valid & ~faulted, min_length=least, bridge=PER_CYCLE // 2):
+        settled = min(start + 2 * WINDOW, (start + stop) // 2)
+        state = scene.state(settled, min(settled + PER_CYCLE, stop - WINDOW))
+        before = _load_before(scene, start, faulted)
+        lost = lost_phases(scene, state, before.current_a if before else state.current_a)
+        if not lost.any() or lost.all() or (before is None and not (np.abs(state.i[lost]) < scene.dead_a).all()):
+            continue
+        start_s, end_s = _interval_s(scene, lost, start, stop)
+        names, span = phase_names(lost), f"from {start_s:.3f} s to {end_s:.3f} s"
+        kind = _kind(scene, lost, start_s, faults, operations_s)
+        if kind == "broken_conductor" and _is_open_ct(scene, before, state, lost, settled):
+            summary = f"{phases_text(names)} shows no current {span} while nothing else changes: an open CT circuit."
+            found = PhaseIndicator(detected=True, start_s=start_s, end_s=end_s, phases=names, summary=summary)
+            ct_open = ct_open if ct_open.detected else found
+        elif not open_phase.detected and (before or kind != "broken_conductor" or scene.m.voltages):
+            measured = _sequence_currents(np.abs(sequence(state.i, scene.current_rotation))[[1, 2, 0]].tolist())
+            open_phase = OpenPhase(
+                detected=True,
+                start_s=start_s,
+                end_s=end_s,
+                phases=names,
+                kind=kind,
+                load_a=before.current_a if before else None,
+                measured=measured,
+                predicted=_predicted(before.current_a, len(names), scene.settings) if before else None,
+                summary=f"{phases_text(names)} open {span} ({kind.replace('_', ' ')}): I1 {measured.i1_a:.4g} A, "
+                f"I2 {measured.i2_a:.4g} A, I0 {measured.i0_a:.4g} A.",
+            )
+    return open_phase, ct_open
+
+
+def _load_before(scene: Scene, start: int, faulted: BoolArray) -> State | None:
+    """The last three-phase load, before whatever led to the open phase."""
+    size_a = scene.i_a[:, :start]
+    even = (size_a.min(axis=0) > np.maximum(EVEN_LOAD_SHARE * size_a.max(axis=0), scene.dead_a)) & ~faulted[:start]
+    stretches = runs(even & scene.m.valid[:start])
+    if not stretches:
+        return None
+    first, stop = max(stretches[-3:], key=lambda run: (run[1] - run[0] > WINDOW, run[0]))
+    return scene.state(max(stop - WINDOW, first))
+
+
+def _interval_s(scene: Scene, lost: BoolArray, start: int, stop: int) -> tuple[float, float]:
+    m = scene.m
+    first = start - WINDOW // 2 if m.valid[start - 1] else start - WINDOW
+    last = stop - WINDOW // 2 if stop < m.size else stop
+    for outage in scene.outages:
+        if lost[outage.phase] and outage.interrupted and abs(outage.start - start) < 3 * WINDOW:
+            first = outage.start
+        if outage.closed is not None and lost[outage.phase] and abs(outage.closed - stop) < WINDOW:
+            last = outage.closed
+    return m.time(first), m.time(last)
+
+
+def _kind(scene: Scene, lost: BoolArray, start_s: float, faults: list[Fault], operations_s: list[float]) -> Kind:
+    for fault in faults:
+        if fault.cleared_s is not None and -AFTER_OPERATION_S < start_s - fault.cleared_s < AFTER_OPERATION_S:
+            return "dead_time" if lost.sum() == 1 else "pole_disagreement"
+    closings_s = [scene.m.time(outage.closed) for outage in scene.outages if outage.closed is not None]
+    operated = any(-0.03 <= start_s - at_s < AFTER_OPERATION_S for at_s in [*operations_s, *closings_s])
+    return "pole_disagreement" if operated else "broken_conductor"
+
+
+def _is_open_ct(scene: Scene, before: State | None, state: State, lost: BoolArray, settled: int) -> bool:
+    m = scene.m
+    if not (np.abs(state.i[lost]) < 2 * scene.dead_a + 0.02 * state.current_a).all():
+        return False  # charging current still flows
+    if (
+        m.residual is not None
+        and abs(m.residual[settled]) < 0.1 * abs(state.i.sum())
+        and np.abs(m.residual).max() > scene.dead_a / 20
+    ):
+        return True  # a separate CT sees no earth current
+    if before is None:
+        # With nothing to compare: only two phases of a balanced load stay equal and 120° apart on a balanced bus.
+        kept = state.i[~lost]
+        whole = kept.size == 2 and abs(abs(kept.sum()) / np.abs(kept).mean() - 1) < 3 * UNMOVED_SHARE
+        return bool(whole) and scene.voltage_unbalance_pu(state.v) < 5 * UNMOVED_PU
+    turn = np.vdot(before.v, state.v) if m.voltages else np.vdot(before.i[~lost], state.i[~lost])
+    change = state - State(before.v * turn / abs(turn), before.i * turn / abs(turn))
+    unmoved = np.abs(change.i[~lost]).max() < UNMOVED_SHARE * before.current_a + m.noise_a / 2
+    return bool(unmoved and scene.voltage_unbalance_pu(change.v) < UNMOVED_PU + m.noise_v / 4 / (m.nominal_v or 1))
+
+
+def _sequence_currents(values_a: list[float]) -> SequenceCurrents:
+    return SequenceCurrents(i1_a=values_a[0], i2_a=values_a[1], i0_a=values_a[2])
+
+
+def _predicted(load_a: float, phases_open: int, settings: Settings) -> SequenceCurrents:
+    """From the reactances in series across the break, with X2 = X1."""
+    parts = [settings.line, settings.system.local_source, settings.system.remote_source]
+    known = [(part.z1.x, part.z0.x) for part in parts if part and part.z0]
+    x1, x0 = np.sum(known, axis=0) if known else (1.0, USUAL_X0_OVER_X1)
+    if x1 <= 0 or x0 <= 0:
+        x1, x0 = 1.0, USUAL_X0_OVER_X1
+    if phases_open == 2:
+        return _sequence_currents([load_a * x1 / (2 * x1 + x0)] * 3)
+    positive_a = load_a * (x1 + x0) / (x1 + 2 * x0)
+    return _sequence_currents([positive_a, positive_a * x0 / (x1 + x0), positive_a * x1 / (x1 + x0)])

@@ -1,0 +1,50 @@
+"""All three CTs reversed. A forward fault then looks like a reverse one, but not like a possible one."""
+
+import numpy as np
+
+from records.events.model import Fault
+from records.events.scene import Scene
+from records.events.steps import SAG_PU
+from records.signals.loops import LOOPS, faulted_loops, loop_voltages
+from records.signals.measurements import PER_CYCLE, WINDOW
+from records.signals.sequence import sequence
+
+LINE_SHARE = 0.7  # of the line's impedance; well outside the measuring error
+FOLLOWS_SHARE = 0.25  # of the sag may be left once the current has stopped
+
+
+def impossible_reverse(scene: Scene, fault: Fault) -> str | None:
+    """Why a fault that measures as reverse must be in front, if the record shows that it must.
+
+    The current of a fault behind the relay comes through the whole line, so ΔV/ΔI is at least the line's impedance.
+    """
+    m, line = scene.m, scene.settings.line
+    if fault.direction != "reverse" or fault.prefault_s is None or fault.during_swing:
+        return None
+    settled, stop = m.index(fault.inception_s) + WINDOW, m.index(fault.stages[0].end_s)
+    if line is None or line.series_compensated or not m.primary or settled >= stop:
+        return None
+    change = scene.state(settled, min(settled + PER_CYCLE, stop)) - scene.state(m.index(fault.prefault_s))
+    row = 1 if fault.type == "ABC" else 2
+    v, i = sequence(change.v, scene.rotation)[row], sequence(change.i, scene.rotation)[row]
+    if abs(i) < 10 * scene.dead_a or abs(v / i) > LINE_SHARE * abs(line.z1.value):
+        return None
+    return (
+        f"The fault measures as reverse, yet the impedance that feeds it is {abs(v / i):.3g} Ω, less than the "
+        f"line's own {abs(line.z1.value):.3g} Ω: all three CTs appear to be reversed."
+    )
+
+
+def ended_with_our_opening(scene: Scene, fault: Fault) -> bool:
+    """Whether the bus voltage came back as this breaker opened, which it cannot do for a fault behind it."""
+    m = scene.m
+    if fault.cleared_s is None or fault.voltage_pu is None or fault.voltage_pu > 1 - SAG_PU:
+        return False
+    start = m.index(fault.cleared_s) + PER_CYCLE // 16
+    stop = start + PER_CYCLE // 2
+    if stop >= m.size or not scene.open[:, stop].any():
+        return False
+    # Half a cycle of samples, since another breaker may clear the fault only a little later.
+    loops_v = loop_voltages(m.v_samples[:, start:stop].astype(np.complex128)).real
+    rms_pu = np.sqrt((loops_v**2).mean(axis=1)) / np.repeat([1.0, np.sqrt(3)], 3) / m.nominal_v
+    return bool(1 - rms_pu[LOOPS.index(faulted_loops(fault.type)[0])] < FOLLOWS_SHARE * (1 - fault.voltage_pu))

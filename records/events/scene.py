@@ -1,0 +1,93 @@
+"""The series that every detector looks at, worked out once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.events.poles import Outage, dead_level_a, find_outages
+from records.events.wiring import Wiring, as_on_the_system, find_wiring
+from records.settings.base import Rotation
+from records.settings.model import Settings
+from records.signals.loops import loop_voltages
+from records.signals.measurements import Measurements
+from records.signals.sequence import sequence
+
+_LOOP_BASE = np.repeat([1.0, np.sqrt(3)], 3)
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The three voltage and three current phasors at one moment."""
+
+    v: ComplexArray
+    i: ComplexArray
+
+    def __sub__(self, other: "State") -> "State":
+        return State(self.v - other.v, self.i - other.i)
+
+    @property
+    def current_a(self) -> float:
+        return float(np.abs(self.i).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    m: Measurements  # with a reversed CT or VT put right
+    settings: Settings
+    wiring: Wiring
+    rotation: Rotation  # of the voltages
+    current_rotation: Rotation
+    v012: ComplexArray
+    i012: ComplexArray
+    v_pu: FloatArray  # magnitudes by phase
+    i_a: FloatArray
+    dead_a: float
+    outages: list[Outage]
+    open: BoolArray  # (3, n): the phase carries nothing at this sample
+
+    def state(self, start: int, stop: int | None = None) -> State:
+        """The phasors at one sample, or their mean over several."""
+        if stop is None or stop <= start + 1:
+            return State(self.m.v[:, start], self.m.i[:, start])
+        return State(self.m.v[:, start:stop].mean(axis=1), self.m.i[:, start:stop].mean(axis=1))
+
+    def per_unit(self, v: ComplexArray) -> FloatArray:
+        return np.abs(v) / (self.m.nominal_v or 1.0)
+
+    def loops_pu(self, v: ComplexArray) -> FloatArray:
+        """The six loop voltages, each as a share of its nominal value."""
+        return (self.per_unit(loop_voltages(v)).T / _LOOP_BASE).T
+
+    def voltage_unbalance_pu(self, v: ComplexArray) -> float:
+        return float(self.per_unit(sequence(v, self.rotation))[::2].sum())
+
+    def current_unbalance_a(self, i: ComplexArray) -> float:
+        return float(np.abs(sequence(i, self.current_rotation))[::2].sum())
+
+
+def set_scene(recorded: Measurements, settings: Settings) -> Scene:
+    wiring = find_wiring(recorded)
+    m = as_on_the_system(recorded, wiring)
+    rotation = wiring.rotation or settings.rotation
+    current_rotation = wiring.current_rotation or rotation
+    i_a = np.abs(m.i)
+    dead_a = dead_level_a(m, i_a)
+    outages = find_outages(m, i_a, dead_a)
+    is_open = np.zeros(i_a.shape, dtype=np.bool_)
+    for outage in outages:
+        is_open[outage.phase, outage.start : outage.closed] = True
+    return Scene(
+        m=m,
+        settings=settings,
+        wiring=wiring,
+        rotation=rotation,
+        current_rotation=current_rotation,
+        v012=sequence(m.v, rotation),
+        i012=sequence(m.i, current_rotation),
+        v_pu=np.abs(m.v) / (m.nominal_v or 1.0),
+        i_a=i_a,
+        dead_a=dead_a,
+        outages=outages,
+        open=is_open,
+    )

@@ -1,0 +1,190 @@
+"""Power swings: balanced quantities that change smoothly and far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray, runs
+from records.events.model import Swing
+from records.events.scene import Scene
+from records.signals.measurements import PER_CYCLE, WINDOW
+
+STRIDE = PER_CYCLE // 4
+LEAST_STRETCH_S = 0.12  # about the shortest period
+LEAST_HALF_PERIOD_S = 0.06  # anything quicker is a subsynchronous resonance
+BALANCED_SHARE = 0.15
+BALANCED_PU = 0.06
+CURRENT_SHARE = 0.25  # of the greatest current: what each rise and fall must be
+VOLTAGE_SWING_PU = 0.1  # the same, where only the bus voltage shows it
+LEAST_VOLTAGE_PU = 0.015  # a swinging current moves the voltage; a varying load hardly does
+RUNAWAY_ANGLE_DEG = 60.0  # no line is run at this angle
+RUNAWAY_DEG_PER_S = 25.0
+NEAR_PEAK_SHARE = 0.5  # of the greatest current: the power also changes sign at the null, with none
+MOVED_SHARE = 0.03
+RECOVERS_PU = 0.85  # between its minima a swing gives the voltage back; a line that rings down does not
+USUAL_LINE_ANGLE_DEG = 80.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretch:
+    time_s: FloatArray
+    v_pu: FloatArray
+    i_a: FloatArray
+    impedance_ohm: ComplexArray
+    centre_pu: FloatArray  # the voltage at the electrical centre, E·cos(δ/2), signed
+    loaded: bool
+
+
+def find_swing(scene: Scene, disturbed: BoolArray) -> Swing:
+    """`disturbed` marks the phasors that a fault or a switching touches."""
+    m = scene.m
+    at = np.arange(0, m.size, STRIDE)
+    i_a, v_pu = np.abs(scene.i012[:, at]), scene.per_unit(scene.v012[:, at])
+    clean = m.valid[at] & ~disturbed[at] & (v_pu[0] + v_pu[2] < BALANCED_PU)
+    open_poles = scene.open[:, at].sum(axis=0) if m.has_currents else np.full(at.size, 3)
+    typical_a = float(i_a[1, clean].max(initial=0.0))
+    balanced = i_a[0] + i_a[2] < BALANCED_SHARE * (i_a[1] + 0.3 * typical_a)
+    least = int(LEAST_STRETCH_S * m.nominal_hz * PER_CYCLE / STRIDE)
+    found: list[tuple[_Stretch, list[int]]] = []
+    for loaded, usable in ((True, clean & balanced & (open_poles == 0)), (False, clean & (open_poles == 3))):
+        for start, stop in runs(usable, min_length=least):
+            stretch = _stretch(scene, at[start:stop], loaded)
+            if (peaks := _swinging(scene, stretch)) is not None:
+                found.append((stretch, peaks))
+    return _describe(scene, found) if found else Swing()
+
+
+def _stretch(scene: Scene, at: IntArray, loaded: bool) -> _Stretch:
+    line = scene.settings.line
+    v, i = scene.v012[1, at], scene.i012[1, at]
+    i_a = np.abs(i) + 1e-12
+    along = np.exp(1j * np.radians(90 - (line.angle_deg if line else USUAL_LINE_ANGLE_DEG)))
+    power = v * i.conj() * along
+    time_s = scene.m.time_s[at] - WINDOW / PER_CYCLE / 2 * scene.m.cycle_s  # a phasor is that of its window's middle
+    return _Stretch(time_s, scene.per_unit(v), i_a, power / i_a**2, power.real / i_a / (scene.m.nominal_v or 1), loaded)
+
+
+def _swinging(scene: Scene, stretch: _Stretch) -> list[int] | None:
+    """The moments of greatest angle, or None if the stretch is no swing."""
+    sag_pu = -stretch.v_pu
+    by_voltage = _turns(stretch.time_s, sag_pu, VOLTAGE_SWING_PU)
+    if len(by_voltage) >= 4 and stretch.v_pu[by_voltage[2] :].max() > RECOVERS_PU:
+        return _peaks(sag_pu, by_voltage)
+    if not stretch.loaded or stretch.i_a.max() < 10 * scene.dead_a:
+        return None
+    turns = _turns(stretch.time_s, stretch.i_a, CURRENT_SHARE * float(stretch.i_a.max()))
+    if not scene.m.voltages:
+        return _peaks(stretch.i_a, turns) if len(turns) >= 5 else None
+    if len(turns) < 2 or np.ptp(stretch.v_pu) < LEAST_VOLTAGE_PU:
+        return None
+    peaks = _peaks(stretch.i_a, turns)
+    # A motor that runs up also draws a current that rises and falls, but at an angle near 90° throughout.
+    top = int(np.argmax(stretch.i_a))
+    opens_up = abs(stretch.centre_pu[top]) < np.abs(stretch.centre_pu[:top]).max(initial=0.0) - LEAST_VOLTAGE_PU
+    if len(turns) >= 4 or (peaks and opens_up):
+        return peaks
+    return peaks if opens_up and _runs_away(stretch) else None
+
+
+def _turns(time_s: FloatArray, values: FloatArray, least: float) -> list[int]:
+    """The ends of the successive rises and falls that are each at least `least` high."""
+    if np.ptp(values) < least:
+        return []
+    slope = np.diff(values)
+    candidates = [*(np.flatnonzero(slope[1:] * slope[:-1] <= 0) + 1).tolist(), values.size - 1]
+    low = high = 0
+    turns: list[int] = []
+    for at in candidates:
+        if len(turns) < 2:
+            low, high = (at if values[at] < values[low] else low), (at if values[at] > values[high] else high)
+            turns = sorted((low, high)) if values[high] - values[low] >= least else []
+        elif (values[at] - values[turns[-1]]) * (values[turns[-1]] - values[turns[-2]]) > 0:
+            turns[-1] = at
+        elif abs(values[at] - values[turns[-1]]) >= least:
+            turns.append(at)
+    inner_s = np.diff(time_s[turns[1:-1]])
+    return [] if inner_s.size and np.median(inner_s) < LEAST_HALF_PERIOD_S else turns
+
+
+def _peaks(values: FloatArray, turns: list[int]) -> list[int]:
+    return [at for before, at in zip(turns[:-2], turns[1:-1], strict=True) if values[at] > values[before]]
+
+
+def _angles_deg(stretch: _Stretch) -> FloatArray:
+    """Between the two sources, taking both at the highest voltage seen."""
+    source_pu = max(float(stretch.v_pu.max()), 1.0)
+    angles: FloatArray = 2 * np.degrees(np.arccos(np.minimum(np.abs(stretch.centre_pu) / source_pu, 1.0)))
+    return angles
+
+
+def _runs_away(stretch: _Stretch) -> bool:
+    """A first swing that was cut short: the angle is wide and still moving. A new load settles."""
+    angles_deg = _angles_deg(stretch)
+    back = min(int(np.searchsorted(stretch.time_s, stretch.time_s[-1] - 0.1)), angles_deg.size - 2)
+    rate = abs(angles_deg[-1] - angles_deg[back]) / (stretch.time_s[-1] - stretch.time_s[back])
+    crossed = stretch.centre_pu[-1] * stretch.centre_pu[back] < 0
+    return bool(angles_deg[-1] > RUNAWAY_ANGLE_DEG and (rate > RUNAWAY_DEG_PER_S or crossed))
+
+
+def _slips(stretch: _Stretch) -> list[int]:
+    """Where the angle passes 180°: the power changes sign while the current is high and the voltage low."""
+    if not stretch.loaded:
+        return []
+    crossings = np.flatnonzero(stretch.centre_pu[1:] * stretch.centre_pu[:-1] < 0)
+    high = stretch.i_a[crossings] > NEAR_PEAK_SHARE * stretch.i_a.max()
+    low = stretch.v_pu[crossings] < stretch.v_pu.min() + 0.5 * np.ptp(stretch.v_pu)
+    crossings = crossings[high & low & (np.abs(stretch.centre_pu).max() > 0.5)]
+    return crossings[np.diff(stretch.time_s[crossings], prepend=-np.inf) > LEAST_HALF_PERIOD_S].tolist()
+
+
+def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
+    m, line = scene.m, scene.settings.line
+    found = sorted(found, key=lambda item: item[0].time_s[0])
+    first, last = found[0][0], found[-1][0]
+    measure = first.i_a if first.loaded else first.v_pu
+    start_s = float(first.time_s[np.argmax(np.abs(measure - measure[0]) > MOVED_SHARE * np.ptp(measure))])
+    periods_s = np.concatenate([np.diff(stretch.time_s[peaks]) for stretch, peaks in found])
+    slips = sum(len(_slips(stretch)) for stretch, _ in found) if m.voltages else 0
+    min_voltage_pu = min(float(stretch.v_pu.min()) for stretch, _ in found) if m.voltages else None
+    angle_deg = centre_pu = None
+    if m.voltages and (loaded := [stretch for stretch, _ in found if stretch.loaded]):
+        widest = max(loaded, key=lambda stretch: stretch.i_a.max())
+        top = int(np.argmax(widest.i_a))
+        angle_deg = 180.0 if slips else round(float(_angles_deg(widest)[top]), 1)
+        if line and m.primary:
+            centre_pu = round(float(widest.impedance_ohm[top].imag) / abs(line.z1.value), 3)
+    period_s = round(float(np.median(periods_s)), 4) if periods_s.size else None
+    out_of_step = slips > 0 or (
+        min_voltage_pu is not None and min_voltage_pu < VOLTAGE_SWING_PU and period_s is not None
+    )
+    swing = Swing(
+        detected=True,
+        start_s=start_s,
+        end_s=min(float(last.time_s[-1]) + 2 * m.cycle_s, m.time(m.size)),
+        period_s=period_s,
+        out_of_step=out_of_step,
+        slips=slips,
+        max_angle_deg=angle_deg,
+        min_voltage_pu=min_voltage_pu,
+        centre_pu=centre_pu,
+        centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
+    )
+    return swing.model_copy(update={"summary": _summary(swing, turned_back=any(peaks for _, peaks in found))})
+
+
+def _summary(swing: Swing, turned_back: bool) -> str:
+    nature = "A stable swing" if turned_back else "A swing that was still opening"
+    if swing.out_of_step:
+        nature = f"Out of step, {swing.slips} slip{'s' * (swing.slips != 1)}" if swing.slips else "Out of step"
+    parts = [f"{nature}, from {swing.start_s:.3f} s"]
+    if swing.period_s:
+        parts.append(f"period {swing.period_s:.2f} s")
+    if swing.max_angle_deg and not swing.out_of_step:
+        parts.append(f"greatest angle about {swing.max_angle_deg:.0f}°")
+    if swing.min_voltage_pu is not None:
+        parts.append(f"lowest voltage {swing.min_voltage_pu:.2f} pu")
+    if swing.centre_pu is not None:
+        parts.append(
+            f"electrical centre {'on' if swing.centre_on_line else 'off'} the line, at {swing.centre_pu:.2f} pu"
+        )
+    return "; ".join(parts) + "."

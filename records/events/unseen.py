@@ -1,0 +1,63 @@
+"""A fault whose beginning was not recorded: it is under way at the first sample, or after a gap."""
+
+import numpy as np
+
+from records.arrays import ComplexArray
+from records.events.scene import Scene, State
+from records.events.steps import DEEP_SAG_PU, LIVE_PU, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE, Step
+from records.signals.measurements import PER_CYCLE, WINDOW
+from records.signals.sequence import A, sequence
+
+FAULTED_PU = 1 - DEEP_SAG_PU
+COLLAPSED_PU = 0.7  # a balanced system does not run steadily under this
+STEADY_PU = 0.03  # in a cycle; a swing that is this low moves faster
+FAULT_PHASE_SHARE = 0.7  # the greatest current is in the sagging loop; an open phase has the least there
+
+
+def healthy_voltages(scene: Scene, faulted_v: ComplexArray) -> ComplexArray:
+    """A nominal balanced set in step with a faulted one, to stand for the voltages before the fault."""
+    turns = np.array([1, A * A, A] if scene.rotation == "ABC" else [1, A, A * A])
+    positive = complex(sequence(faulted_v, scene.rotation)[1])
+    healthy: ComplexArray = turns * scene.m.nominal_v * (positive / abs(positive) if positive else 1.0)
+    return healthy
+
+
+def fault_under_way(scene: Scene, at: int, later: list[int]) -> Step | None:
+    """`at` is the first sample of a stretch of waveform."""
+    m = scene.m
+    # One that began inside the first window has not settled until the second.
+    for settled in (at + WINDOW, at + 2 * WINDOW):
+        stop = min([settled + PER_CYCLE // 4, m.size, *(onset - 3 for onset in later[:1])])
+        if stop <= settled or not m.valid[stop - 1]:
+            return None
+        state = scene.state(settled, stop)
+        if state.current_a > 10 * scene.dead_a and _is_faulted(scene, state, settled, bool(later)):
+            before = State(healthy_voltages(scene, state.v), np.zeros(3, dtype=np.complex128))
+            return Step(at, settled, stop, before, state, np.zeros(3, dtype=np.bool_))
+    return None
+
+
+def _is_faulted(scene: Scene, state: State, settled: int, ends: bool) -> bool:
+    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a
+    if not scene.m.voltages:
+        later_a = scene.i_a[:, settled:].max(axis=0)
+        return unbalanced and ends and state.current_a > OVERCURRENT * later_a[-1] and bool(later_a[-1] >= scene.dead_a)
+    loops_pu = scene.loops_pu(state.v)
+    if (
+        unbalanced
+        and scene.voltage_unbalance_pu(state.v) > 2 * UNBALANCE_PU
+        and loops_pu.min() < FAULTED_PU + DEEP_SAG_PU / 2
+    ):
+        lowest = int(np.argmin(loops_pu))
+        fed_a = np.abs(state.i[[lowest % 3, (lowest + lowest // 3) % 3]]).max()
+        return bool(fed_a > FAULT_PHASE_SHARE * state.current_a) and scene.wiring.reversed_ct is None
+    following = min(settled + PER_CYCLE, scene.m.size - 1)
+    steady = (
+        abs(scene.v_pu[:, following].mean() - scene.v_pu[:, settled].mean()) < STEADY_PU / 3
+        or not scene.m.valid[following]
+    )
+    power = complex((state.v * state.i.conj()).sum())
+    inductive = (
+        abs(power.imag) > abs(power.real) and scene.v_pu.max() > LIVE_PU
+    ) or scene.settings.nominal_kv is not None
+    return bool(loops_pu.max() < COLLAPSED_PU and steady and inductive and abs(power.imag) > abs(power.real))

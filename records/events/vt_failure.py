@@ -1,0 +1,43 @@
+"""A voltage that is lost while the currents say that the system is sound."""
+
+import numpy as np
+
+from records.arrays import BoolArray, runs
+from records.events.faults import Change
+from records.events.model import PhaseIndicator
+from records.events.scene import Scene
+from records.events.steps import DEEP_SAG_PU, LIVE_PU
+from records.events.words import phase_names, phases_text
+from records.signals.measurements import PER_CYCLE, WINDOW
+
+BALANCED_SHARE = 0.12  # of the positive-sequence current
+RAISED_PU = 1.15  # an earth fault on an unearthed network lifts the sound phases; a fuse does not
+FROM_START_PU = 0.6  # with no step to go by, the loss must be plain
+
+
+def find_vt_failure(scene: Scene, changes: list[Change], faulted: BoolArray) -> PhaseIndicator:
+    m = scene.m
+    if not m.voltages:
+        return PhaseIndicator()
+    if (phase := scene.wiring.reversed_vt) is not None:
+        names = phase_names(np.arange(3) == phase)
+        summary = f"{phases_text(names)} voltage is reversed: turned by 180°, it would make the set balanced."
+        return PhaseIndicator(detected=True, start_s=0.0, end_s=m.time(m.size), phases=names, summary=summary)
+    lowest_pu = scene.v_pu.min(axis=0)
+    starts = [change.at for change in changes if change.kind == "voltage_lost"]
+    i0, i1, i2 = np.abs(scene.i012)
+    sound = (i0 + i2 < BALANCED_SHARE * i1) & (i1 > 3 * scene.dead_a) & ~scene.open.any(axis=0) & ~faulted & m.valid
+    partial = (lowest_pu < FROM_START_PU) & (np.abs(scene.v_pu.max(axis=0) - 1) < RAISED_PU - 1)
+    starts += [start - WINDOW for start, _ in runs(sound & partial, min_length=3 * PER_CYCLE)]
+    if not starts:
+        return PhaseIndicator()
+    start = max(min(starts), 0)
+    settled = min(start + WINDOW + PER_CYCLE // 2, m.size - 1)
+    names = phase_names(scene.v_pu[:, settled] < max(1 - DEEP_SAG_PU, lowest_pu[settled] + 0.01))
+    restored = np.flatnonzero(lowest_pu[settled:] > max(LIVE_PU, lowest_pu[settled] + DEEP_SAG_PU / 2))
+    end_s = m.time(settled + int(restored[0]) - WINDOW // 2 if restored.size else m.size)
+    summary = (
+        f"{phases_text(names)} voltage is down to {lowest_pu[settled]:.2f} pu from {m.time(start):.3f} s "
+        "with no change in the currents: a VT or its fuse has failed."
+    )
+    return PhaseIndicator(detected=True, start_s=m.time(start), end_s=end_s, phases=names, summary=summary)

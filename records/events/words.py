@@ -1,0 +1,24 @@
+"""Small phrases that several findings share."""
+
+from records.arrays import BoolArray
+from records.signals.measurements import PHASES
+
+
+def phase_names(mask: BoolArray) -> tuple[str, ...]:
+    return tuple(name for name, included in zip(PHASES, mask, strict=True) if included)
+
+
+def listed(items: tuple[str, ...] | list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def phases_text(names: tuple[str, ...]) -> str:
+    return f"Phase{'s' * (len(names) > 1)} {listed(names)}"
+
+
+def duration_text(duration_s: float) -> str:
+    return f"{duration_s * 1e3:.0f} ms" if abs(duration_s) < 1 else f"{duration_s:.2f} s"
+
+
+def current_text(current_a: float) -> str:
+    return f"{current_a / 1e3:.3g} kA" if current_a >= 999.5 else f"{current_a:.3g} A"

@@ -1,0 +1,60 @@
+"""Many diagnoses at once: a progress bar while they run, and a table when they are done."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Column, Table
+from rich.text import Text
+
+from records.diagnosis.model import Diagnosis
+from records.errors import FaultReplayError
+from service.cli.note import COLOURS, headline
+from service.cli.terminal import plain
+
+PIPE_WIDTH = 240  # so that grep finds a record on one line
+
+
+def print_table(results: Iterable[Diagnosis | FaultReplayError], total: int | None) -> bool:
+    """Returns whether every record could be read."""
+    table = Table(Column("Record", overflow="fold"), "Verdict", "Cause", "Fault", "Distance", "Trip (s)", box=None)
+    counts: Counter[str] = Counter()
+    errors = Console(stderr=True, highlight=False, soft_wrap=True)
+    columns = ("Diagnosing", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        task = progress.add_task("", total=total)
+        for result in results:
+            if isinstance(result, FaultReplayError):
+                errors.print(Text(f"error: {plain(result.message)}"))
+                table.add_row(Text(plain(result.source or "")), Text("not read", "red"), result.code.replace("_", " "))
+            else:
+                table.add_row(*_row(result))
+            counts[
+                "not read" if isinstance(result, FaultReplayError) else result.verdict.outcome.replace("_", " ")
+            ] += 1
+            progress.advance(task)
+    console = Console(highlight=False)
+    console.width = console.width if console.is_terminal else PIPE_WIDTH
+    console.print(table)
+    console.print(
+        f"\n{counts.total()} records: {', '.join(f'{count} {name}' for name, count in counts.most_common())}."
+    )
+    return not counts["not read"]
+
+
+def _row(diagnosis: Diagnosis) -> list[Text | str]:
+    verdict, trip_s = diagnosis.verdict, diagnosis.observed.trip_s
+    location = diagnosis.faults[0].location if diagnosis.faults else None
+    distance = "reverse" if diagnosis.faults and diagnosis.faults[0].direction == "reverse" else ""
+    if location and location.per_unit is not None:
+        distance = f"{location.per_unit:.2f} pu" if location.km is None else f"{location.km:.1f} km"
+        distance += "" if location.reliable else "?"
+    return [
+        Text(plain(diagnosis.source)),
+        Text(headline(verdict), COLOURS[verdict.outcome]),
+        verdict.causes[0].replace("_", " ") if verdict.causes else "",
+        " ".join(fault.type for fault in diagnosis.faults[:3]),
+        distance,
+        "" if trip_s is None else f"{trip_s:.3f}",
+    ]

@@ -1,0 +1,112 @@
+"""A diagnosis as an engineer's short note, verdict first."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Iterator
+
+import typer
+
+from records.diagnosis.model import Diagnosis, Outcome, Verdict
+from records.events.words import duration_text
+from service.cli.terminal import plain
+
+COLOURS: dict[Outcome, str] = {
+    "correct_operation": "green",
+    "correct_restraint": "green",
+    "maloperation": "red",
+    "indeterminate": "yellow",
+}
+WIDEST = 110
+MOST_MOMENTS = 24
+MOST_BAYS = 12
+
+
+def headline(verdict: Verdict) -> str:
+    return ": ".join(words.replace("_", " ") for words in (verdict.outcome, verdict.kind) if words)
+
+
+def print_note(diagnosis: Diagnosis) -> None:
+    verdict = diagnosis.verdict
+    aside = f"leans to {verdict.leans.replace('_', ' ')}" if verdict.leans else f"{verdict.confidence} confidence"
+    aside = "" if verdict.outcome == "indeterminate" and not verdict.leans else f"  ({aside})"
+    typer.echo(typer.style(headline(verdict).upper(), fg=COLOURS[verdict.outcome], bold=True) + aside)
+    _paragraph(verdict.summary, "")
+    if verdict.causes:
+        _paragraph(
+            f"Cause: {', '.join(verdict.causes).replace('_', ' ')}. PRC-004: {verdict.misoperation_category}.", ""
+        )
+    _section("Evidence", (evidence.text for evidence in verdict.evidence))
+    _section("What to do", _steps(diagnosis))
+    _section("Timeline", _timeline(diagnosis), bullet="  ")
+    _section("The device's own word", _device(diagnosis))
+    _section("Record", _record(diagnosis), bullet="  ")
+    _section("Warnings", diagnosis.warnings)
+
+
+def _paragraph(text: str, bullet: str) -> None:
+    width = max(min(shutil.get_terminal_size((WIDEST, 24)).columns, WIDEST), 40)
+    indent = " " * max(len(bullet), 4 * bool(bullet))
+    typer.echo(
+        textwrap.fill(plain(text), width, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False)
+    )
+
+
+def _section(title: str, lines: Iterable[str], bullet: str = "  - ") -> None:
+    for number, line in enumerate(lines):
+        if not number:
+            typer.secho(f"\n{title}", bold=True)
+        _paragraph(line, bullet)
+
+
+def _steps(diagnosis: Diagnosis) -> Iterator[str]:
+    for advice in diagnosis.advice:
+        yield " ".join(filter(None, (advice.text, "Proved by replay." * advice.verified, advice.cost)))
+    yield from diagnosis.verdict.next_steps
+
+
+def _timeline(diagnosis: Diagnosis) -> Iterator[str]:
+    for moment in diagnosis.timeline[:MOST_MOMENTS]:
+        yield f"{moment.time_s:7.3f} s  {moment.text}"
+    if len(diagnosis.timeline) > MOST_MOMENTS:
+        yield f"… and {len(diagnosis.timeline) - MOST_MOMENTS} more, which --json and --report show."
+    observed = diagnosis.observed
+    times_s = {"relay": observed.relay_time_s, "breaker": observed.breaker_time_s, "dead": observed.dead_time_s}
+    if known := [f"{name} time {duration_text(time_s)}" for name, time_s in times_s.items() if time_s is not None]:
+        yield f"{', '.join(known).capitalize()}."
+
+
+def _device(diagnosis: Diagnosis) -> Iterator[str]:
+    if (device := diagnosis.device) is None:
+        return
+    if stated := device.stated:
+        distance = None if stated.distance_pu is None else f"{stated.distance_pu:.2f} pu"
+        distance = distance if stated.distance_km is None else f"{stated.distance_km:.1f} km"
+        targets = f"targets {' '.join(stated.targets)}" if stated.targets else None
+        if said := [part for part in (stated.fault_type or stated.event, distance, targets) if part]:
+            yield f"{stated.file}: {', '.join(said)}."
+    if device.zones:
+        yield f"Zone signals: {', '.join(device.zones)}."
+    yield from (f"Disagrees: {text}" for text in device.disagreements)
+
+
+def _record(diagnosis: Diagnosis) -> Iterator[str]:
+    record, used = diagnosis.record, diagnosis.settings
+    yield diagnosis.source
+    began = record.start.isoformat(" ", "milliseconds") if record.start else None
+    yield ", ".join(
+        filter(None, (record.station, record.device, began, f"{record.samples} samples", f"{record.duration_s:.3f} s"))
+    )
+    if diagnosis.channels:
+        chosen = (f"{role} = {c.index} {c.name}{' (inverted)' * c.inverted}" for role, c in diagnosis.channels.items())
+        yield f"Channels: {'; '.join(chosen)}"
+    trips = [signal.name for signal in diagnosis.signals if signal.role == "trip"]
+    yield f"Trip signals: {'; '.join(trips) or 'none found'}"
+    if others := [f"{bay.name}{' (affected)' * bay.affected}" for bay in diagnosis.bays if not bay.chosen]:
+        more = f"; and {len(others) - MOST_BAYS} more" * (len(others) > MOST_BAYS)
+        yield f"Bay: {diagnosis.bay}. Others, for --bay: {'; '.join(others[:MOST_BAYS])}{more}"
+    if used.origin == "none":
+        yield "Settings: none. `faultreplay settings init RECORD` writes a starting file."
+    elif used.origin == "record":
+        yield f"Settings: read from {used.name}. `faultreplay settings import RECORD` shows what was assumed."
+    else:
+        yield f"Settings: {used.name or 'as given'}"
