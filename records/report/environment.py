@@ -4,15 +4,25 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-TEMPLATES = Path(__file__).with_name("templates")
+from records.report import wording
+
+_TEMPLATES = Path(__file__).with_name("templates")
+STYLES = Path(__file__).with_name("styles")
+_FILTERS = (
+    wording.distance, wording.duration, wording.figure, wording.instant, wording.ohms, wording.percent,
+    wording.phrase, wording.place, wording.quantity, wording.stamp, wording.words,
+)  # fmt: skip
 
 
 def environment(*folders: Path) -> Environment:
     """Everything is escaped unless a template marks it safe, which only SVG from records.report.svg is."""
-    return Environment(
-        loader=FileSystemLoader([*folders, TEMPLATES]),
+    templates = Environment(
+        loader=FileSystemLoader([*folders, _TEMPLATES, STYLES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters.update({function.__name__: function for function in _FILTERS})
+    templates.globals["SIGNS"] = wording.SIGNS
+    return templates

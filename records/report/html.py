@@ -1,0 +1,64 @@
+"""One self-contained HTML file that says what happened and shows why."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+from jinja2 import Template
+
+from records.analysis import Analysis
+from records.report import figures
+from records.report.environment import environment
+from records.report.exhibits import focus
+from records.report.exhibits.instant import instant
+from records.report.exhibits.planes import planes
+from records.report.exhibits.strips import element_strips, waveform_strips
+from records.report.exhibits.timeline import timeline_rows
+from records.settings.dump import settings_to_toml
+
+_TIMELINE_ROWS = 56  # fill a page
+_LEGIBLE_CYCLES = 60  # across the page; more run together, and RMS values tell more
+
+
+def render_report(
+    analysis: Analysis, *, provenance: Mapping[str, str] | None = None, reviews: Sequence[Any] = ()
+) -> str:
+    """Write the result as UTF-8.
+
+    `provenance` adds rows to that table. `reviews`, newest first, have a decision, outcome, kind, causes, comment,
+    reviewer and created_at.
+    """
+    span, marks, key_s = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), focus.key_time_s(analysis)
+    rows = timeline_rows(analysis, span, figures.WIDTH)
+    now = instant(analysis, key_s)
+    return _template().render(
+        diagnosis=analysis.diagnosis,
+        record=analysis.record,
+        key_s=key_s,
+        waveforms=_waveforms(analysis),
+        timeline=figures.timeline_figure(rows[:_TIMELINE_ROWS], span, marks) if rows else None,
+        rows_left_out=max(len(rows) - _TIMELINE_ROWS, 0),
+        planes=[(figures.plane_figure(plane, span, key_s), plane.caption) for plane in planes(analysis)],
+        element_strips=[figures.strip_figure(strip, span, marks) for strip in element_strips(analysis)],
+        instant=now,
+        phasors=[figures.phasor_figure(each) for each in now.sets] if now else [],
+        settings_toml=settings_to_toml(analysis.settings),
+        provenance=provenance or {},
+        reviews=reviews,
+        written=datetime.now(UTC),
+    )
+
+
+def _waveforms(analysis: Analysis) -> list[str]:
+    """A long event is shown as RMS values, and then closely where it was decided."""
+    span, marks, strips = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), waveform_strips(analysis)
+    views = [(span, False)]
+    if analysis.measurements and span[1] - span[0] > _LEGIBLE_CYCLES * focus.cycle_s(analysis):
+        views = [(span, True), (focus.close_span(analysis), False)]
+    return [figures.strip_figure(strip, shown, marks, rms) for shown, rms in views for strip in strips]
+
+
+@cache
+def _template() -> Template:
+    return environment().get_template("report.html")
