@@ -1,0 +1,129 @@
+"""`api`, `worker` and `scheduler` as separate processes."""
+
+import json
+import resource
+import sys
+import uuid
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from redis import Redis
+from sqlalchemy import make_url
+
+from service.server import OWN_COMMAND
+from tests.support.service import (
+    REDIS_URL,
+    answers,
+    configure,
+    fault_files,
+    on_postgres_server,
+    postgres_database,
+    running_service,
+    settings_text,
+    started,
+    until,
+    write_files,
+)
+from workers.queue.broker import private_broker
+from workers.store import jobs
+
+
+@contextmanager
+def redis_prefix():
+    prefix = f"faultreplay-test-{uuid.uuid4().hex}:"
+    try:
+        yield prefix
+    finally:
+        with Redis.from_url(REDIS_URL) as redis:
+            for key in redis.scan_iter(f"{prefix}*"):
+                redis.delete(key)
+
+
+def jobs_done_in(log):
+    return [json.loads(line)["job"] for line in log.read_text().splitlines() if '"job done"' in line]
+
+
+@pytest.mark.postgres
+def test_two_workers_share_a_sweep_and_an_upload_overtakes_it(tmp_path):
+    for number in range(300):
+        write_files(tmp_path / "relays", fault_files(f"r{number}", device=str(number)))
+    with ExitStack() as stack:
+        shared = {
+            "database_url": stack.enter_context(postgres_database()),
+            "broker_url": REDIS_URL,
+            "broker_prefix": stack.enter_context(redis_prefix()),
+            "files_url": (tmp_path / "share").as_uri(),
+            "sweep_roots": [{"url": str(tmp_path / "relays")}],
+            "workers": 1,
+        }
+
+        def machine(name, command):
+            log = tmp_path / f"{name}.log"
+            stack.enter_context(
+                started([*OWN_COMMAND, command, "--data-dir", configure(tmp_path / name, **shared)], log)
+            )
+            return log
+
+        machine("scheduler", "scheduler")
+        service = stack.enter_context(running_service(tmp_path, "api", **shared))
+        service.http.put("/v1/sweeps/all", json={"source": str(tmp_path / "relays"), "settle_s": 0}).raise_for_status()
+        run_id = service.http.post("/v1/sweeps/all/runs").json()["id"]
+        until(lambda: service.get(f"/v1/runs/{run_id}")["status"] == "done")
+        logs = [machine(name, "worker") for name in ("one", "two")]
+        until(lambda: all(map(jobs_done_in, logs)))
+
+        assert service.diagnose(fault_files(), settings=settings_text())["status"] == "done"
+        assert jobs.count_by_status(service.store, run_id)["queued"] > 0
+
+        # The database goes away in the middle of the backlog.
+        name = make_url(shared["database_url"]).database
+        on_postgres_server(
+            f"ALTER DATABASE {name} ALLOW_CONNECTIONS false",
+            f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'",
+        )
+        assert service.post(fault_files(device="refused")).json()["code"] == "database_unavailable"
+        assert (answers(f"{service.url}/healthz"), answers(f"{service.url}/readyz")) == (True, False)
+        on_postgres_server(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+
+        until(lambda: not jobs.count_open(service.store))
+        assert jobs.count_by_status(service.store, run_id) == {"done": 300}
+        told = [item["entry"]["job_id"] for item in service.get("/v1/feed", limit=500)["items"]]
+        assert len(told) == len(set(told)) == 301
+
+
+@pytest.mark.slow
+def test_a_record_that_crashes_hangs_or_exhausts_its_worker_fails_alone(tmp_path):
+    limits = {"job_time_limit_s": 2, "job_memory_limit_mb": 1024, "max_attempts": 2}
+    data_dir = configure(tmp_path)
+    with (
+        private_broker(data_dir) as broker,
+        started(broker.command, tmp_path / "broker.log"),
+        running_service(tmp_path, "api", **limits) as service,
+        started(
+            [sys.executable, "-m", "tests.support.poisoned_worker", "worker", "--data-dir", data_dir],
+            tmp_path / "w.log",
+        ),
+    ):
+        files = {}
+        for device in ("stuck", "crash", "good", "slow", "greedy", "sound"):
+            files |= fault_files(device, device=device)
+        ended = service.post(files, wait=80).json()["jobs"]
+    assert {job["source"]: job["error"]["code"] if job["error"] else job["status"] for job in ended} == {
+        "crash.cfg": "worker_lost",
+        "stuck.cfg": "worker_lost",
+        "slow.cfg": "time_limit",
+        "greedy.cfg": "memory_limit",
+        "good.cfg": "done",
+        "sound.cfg": "done",
+    }
+
+
+@pytest.mark.slow
+def test_writes_that_the_system_refuses_give_503_and_store_nothing(tmp_path):
+    with running_service(tmp_path, "api") as service:
+        unlimited = resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, (200_000, resource.RLIM_INFINITY))
+        for size in (500_000, 5_000_000):  # the first fails in the file store, the second while it is being received
+            assert service.post(fault_files() | {"fault.hdr": b"x" * size}).json()["code"] == "files_unavailable"
+        resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, unlimited)
+        assert service.get("/v1/jobs")["jobs"] == list((tmp_path / "data" / "files" / "partial").iterdir()) == []
+        assert service.post(fault_files()).status_code == 202

@@ -1,0 +1,95 @@
+"""What the engine is given for a diagnosis. A job and a later look at its result build it the same way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from records.analysis import Analysis
+from records.errors import FaultReplayError
+from records.formats.bundle import Bundle
+from records.formats.reader import read_bundle
+from records.pipeline import analyse
+from records.record import Record, SideFile
+from records.settings.dump import settings_to_toml
+from records.settings.model import Settings
+from workers.errors import UnavailableError
+from workers.store import diagnoses, jobs, registry
+from workers.store.filters import Filters
+from workers.store.results import Recipe, get_recipe
+from workers.store.store import Store
+
+_KEPT_FOR_PAGES = 4  # an analysis of a long record holds hundreds of megabytes
+
+
+@dataclass(frozen=True)
+class Inputs:
+    record: Record
+    settings: Settings | None = None  # None: whatever came with the record
+    circuit: str | None = None
+    remote: Record | None = None
+    remote_circuit: str | None = None
+    trip_time_s: float | None = None
+
+    def analyse(self, settings: Settings | None = None) -> Analysis:
+        """With other `settings` for a what-if or a back-test."""
+        return analyse(
+            self.record,
+            settings or self.settings,
+            bay=None if settings and settings.channels.bay else self.circuit,
+            remote=self.remote,
+            remote_bay=self.remote_circuit,
+            trip_time_s=self.trip_time_s,
+        )
+
+
+def load_record(store: Store, work: jobs.Work) -> Record:
+    return read_bundle(Bundle(work.source, {name: store.files.get(each) for name, each in work.files.items()}))
+
+
+def without_settings_file(record: Record) -> Record:
+    return replace(record, side_files=tuple(file for file in record.side_files if file.kind != "toml"))
+
+
+def build(store: Store, record: Record, recipe: Recipe) -> Inputs:
+    version = recipe.settings_version
+    inputs = Inputs(
+        record if recipe.side_settings else without_settings_file(record),
+        registry.get_settings(store, recipe.bay, version) if recipe.bay and version else None,
+        recipe.circuit,
+        trip_time_s=recipe.trip_time_s,
+    )
+    if not recipe.remote_id:
+        return inputs
+    other = stored_inputs(store, recipe.remote_id, with_remote=False)
+    remote = other.record
+    if other.settings:  # its ratios and channel overrides travel as its settings file
+        own = SideFile("toml", "remote.toml", settings_to_toml(other.settings))
+        remote = replace(remote, side_files=(*without_settings_file(remote).side_files, own))
+    return replace(inputs, remote=remote, remote_circuit=other.circuit)
+
+
+def stored_inputs(store: Store, diagnosis_id: int, *, with_remote: bool = True) -> Inputs:
+    with store.db.read() as connection:
+        work = jobs.get_work(connection, diagnoses.get_entry(connection, diagnosis_id).job_id)
+        recipe = get_recipe(connection, diagnosis_id)
+    if not with_remote:
+        recipe = recipe.model_copy(update={"remote_id": None})
+    return build(store, load_record(store, work), recipe)
+
+
+@lru_cache(maxsize=_KEPT_FOR_PAGES)
+def stored_analysis(store: Store, diagnosis_id: int) -> Analysis:
+    """Made again by today's engine, from the files and settings that the stored diagnosis had."""
+    return stored_inputs(store, diagnosis_id).analyse()
+
+
+def bay_history(store: Store, bay_id: str) -> Iterator[tuple[diagnoses.Entry, Inputs | FaultReplayError]]:
+    """A bay's records, newest first. One that can no longer be read comes as its error."""
+    registry.get_bay(store, bay_id)
+    for entry in diagnoses.iterate(store, Filters(bay=bay_id)):
+        try:
+            yield entry, stored_inputs(store, entry.id)
+        except UnavailableError:
+            raise
+        except FaultReplayError as error:
+            yield entry, error

@@ -1,0 +1,1 @@
+"""Stations, bays and their versioned settings, and matching records to them."""

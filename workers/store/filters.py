@@ -1,0 +1,88 @@
+"""Which of the latest diagnoses a list, an export or a count covers, and the SQL that finds them quickly."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import get_args
+
+from pydantic import Field
+from sqlalchemy import ColumnElement, Connection, TextClause, column, func, select, table, text
+
+from records.diagnosis.model import Cause, Kind, Outcome
+from workers.store.schema import HAS_CAUSES, LATEST, REVIEWED, diagnoses
+from workers.values import MAX_ID, Input, Instant, Line
+
+Condition = ColumnElement[bool] | TextClause
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+# Up to this many text matches are fetched and sorted. More lie so thick that a scan in order soon fills a page.
+_FEW_MATCHES = 2500
+_MAX_WORDS = 8
+_index = table("diagnoses_text", column("rowid"), column("diagnoses_text"))
+_d = diagnoses.c
+
+
+class Filters(Input):
+    station: Line | None = None
+    bay: Line | None = Field(None, description="A registered bay's id.")
+    outcome: tuple[Outcome, ...] = Field((), description="Any of these. A review's outcome replaces the engine's.")
+    kind: Kind | None = None
+    cause: Cause | None = None
+    reviewed: bool | None = None
+    since: Instant | None = Field(None, description="Event time, inclusive. UTC unless it has an offset.")
+    until: Instant | None = Field(None, description="Event time, exclusive.")
+    around: Instant | None = Field(None, description="The time of an alarm.")
+    window_s: float = Field(60, ge=0, le=86_400 * 31, description="How far to look on each side of `around`.")
+    event_id: int | None = Field(None, ge=1, le=MAX_ID)
+    event_ref: Line | None = None
+    record_hash: Line | None = None
+    q: Line | None = Field(None, description="Words that must all occur, in any case, in the names or the summary.")
+
+    @property
+    def outcomes(self) -> tuple[Outcome, ...]:
+        wanted = self.outcome or OUTCOMES
+        return tuple(each for each in OUTCOMES if each in wanted and (not self.kind or each == "maloperation"))
+
+    @property
+    def words(self) -> list[str]:
+        return (self.q or "").casefold().split()[:_MAX_WORDS]
+
+
+def conditions(connection: Connection, filters: Filters, outcome: Outcome) -> list[Condition]:
+    """The rows of one outcome that pass the filters."""
+    keys = ((_d.event_id, filters.event_id), (_d.event_ref, filters.event_ref), (_d.record_hash, filters.record_hash))
+    narrow: list[Condition] = [key == value for key, value in keys if value]
+    if not narrow and connection.dialect.name == "sqlite":
+        narrow = _few_text_matches(connection, filters.words, outcome)
+    # Hidden in an expression, the outcome cannot lure the planner from a narrow index to one in list order.
+    return [text(LATEST), (_d.outcome + "" if narrow else _d.outcome) == outcome, *narrow, *_broad(filters)]
+
+
+def _broad(filters: Filters) -> Iterator[Condition]:
+    for key, value in ((_d.station, filters.station), (_d.bay, filters.bay), (_d.kind, filters.kind)):
+        if value:
+            yield key == value
+    if filters.cause:
+        yield text(HAS_CAUSES)
+        yield _d.causes.contains(f",{filters.cause},")
+    if filters.reviewed is not None:
+        yield text(REVIEWED) if filters.reviewed else _d.review_id.is_(None)
+    if filters.since:
+        yield _d.event_time >= filters.since
+    if filters.until:
+        yield _d.event_time < filters.until
+    if filters.around:
+        window = timedelta(seconds=filters.window_s)
+        yield _d.event_time.between(filters.around - window, filters.around + window)
+    for word in filters.words:
+        yield _d.search.contains(word, autoescape=True)
+
+
+def _few_text_matches(connection: Connection, words: list[str], outcome: Outcome) -> list[Condition]:
+    """Candidates from SQLite's trigram index, where each row also has a mark for its outcome."""
+    trigrams = {word[start : start + 3] for word in words for start in range(len(word) - 2)}
+    if not trigrams:
+        return []
+    mark = f"§{outcome[8]}§"  # as the index's triggers write it: the ninth letters of the outcomes differ
+    query = " AND ".join('"' + trigram.replace('"', '""') + '"' for trigram in (*sorted(trigrams), mark))
+    candidates = select(_index.c.rowid).where(_index.c.diagnoses_text.match(query)).limit(_FEW_MATCHES)
+    found = connection.scalar(select(func.count()).select_from(candidates.subquery()))
+    return [] if found == _FEW_MATCHES else [_d.id.in_(candidates)]

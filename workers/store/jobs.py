@@ -1,0 +1,259 @@
+"""The queue. A job is claimed under a lease, and ends once, whoever gets there first."""
+
+import json
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, Literal
+
+from pydantic import Field
+from sqlalchemy import ColumnElement, Connection, bindparam, func, insert, select, text, update
+
+from workers.errors import NotFoundError
+from workers.store import counters
+from workers.store.body import Body
+from workers.store.schema import QUEUED, RUNNING, bodies, diagnoses, jobs
+from workers.store.store import Store
+from workers.values import Input, Instant, Line, Name, Stored, now, storable
+
+Status = Literal["queued", "running", "done", "failed"]
+Origin = Literal["upload", "sweep", "rediagnosis"]
+URGENT, BACKLOG = 0, 1  # someone is waiting for it, or nobody is
+_CHUNK = 500  # ids in one query
+
+
+class Context(Input):
+    """What the submitter says about a record."""
+
+    bay: Name | None = Field(None, description="The registered bay, instead of matching one.")
+    circuit: Line | None = Field(None, description="The circuit of a multi-bay record to diagnose, by its name there.")
+    event_ref: Line | None = Field(None, description="The caller's own reference, returned with the results.")
+    trip_time: Instant | None = Field(None, description="The trip, from a sequence-of-events log.")
+    trip_time_s: float | None = Field(None, ge=0, description="The same, in seconds from the first sample.")
+
+
+class Options(Context):
+    prefer_own_settings: bool = False  # a settings file that came with the record overrules the bay's
+
+
+class Failure(Stored):
+    code: str
+    message: str
+
+
+class Job(Stored):
+    id: str
+    status: Status
+    diagnosis: Body | None = Field(description="Of the most affected bay, once the job is done.")
+    error: Failure | None
+    diagnosis_ids: tuple[int, ...] = Field(description="One for each affected bay, the most affected first.")
+    source: str
+    origin: Origin
+    record_hash: str | None
+    event_ref: str | None
+    attempts: int
+    created_at: datetime
+    finished_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a worker needs of a job."""
+
+    id: str
+    source: str
+    record_hash: str
+    files: Mapping[str, str]
+    options: Options
+    priority: int
+    created_at: datetime
+
+
+def new_row(source: str, origin: Origin, priority: int, options: Options, **columns: Any) -> dict[str, Any]:
+    """A job to insert. With an `error` it has already failed."""
+    failed = "error" in columns
+    return {
+        "id": uuid.uuid4().hex,
+        "status": "failed" if failed else "queued",
+        "priority": priority,
+        "origin": origin,
+        "source": storable(source),
+        "options": options.model_dump(mode="json", exclude_defaults=True),
+        "attempts": 0,
+        "created_at": now(),
+        "finished_at": now() if failed else None,
+        "record_hash": None,
+        "files": {},
+        "run_id": None,
+        "error": None,
+    } | columns
+
+
+def add(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    if rows:
+        connection.execute(insert(jobs), rows)
+    if failed := sum(row["status"] == "failed" for row in rows):
+        counters.add(connection, "jobs_failed", failed)
+    return [row["id"] for row in rows]
+
+
+def repeat(connection: Connection, job_ids: Sequence[str], priority: int) -> list[str]:
+    """New jobs on the same files and options. Where such a job is already waiting, that one serves."""
+    new_ids: list[str] = []
+    for job_id in job_ids:
+        work = get_work(connection, job_id)
+        waiting = select(jobs.c.id, jobs.c.status, jobs.c.files, jobs.c.options)
+        row = new_row(
+            work.source, "rediagnosis", priority, work.options, record_hash=work.record_hash, files=work.files
+        )
+        twins = [
+            twin.id
+            for twin in connection.execute(waiting.where(jobs.c.record_hash == work.record_hash))
+            if (twin.status, twin.files, twin.options) == ("queued", row["files"], row["options"])
+        ]
+        if twins:
+            connection.execute(_UPDATE.where(jobs.c.priority > priority), {"job": twins[0], "priority": priority})
+        new_ids += twins[:1] or add(connection, [row])
+    return new_ids
+
+
+_WORK = (jobs.c.id, jobs.c.source, jobs.c.record_hash, jobs.c.files, jobs.c.options, jobs.c.priority, jobs.c.created_at)
+_NEXT = select(jobs.c.seq).where(text(QUEUED)).order_by(jobs.c.priority, jobs.c.seq).limit(1).scalar_subquery()
+_CLAIM = (
+    update(jobs).where(jobs.c.seq == _NEXT).values(status="running", attempts=jobs.c.attempts + 1).returning(*_WORK)
+)
+_UPDATE = update(jobs).where(jobs.c.id == bindparam("job"))
+_IS_OPEN = select(jobs.c.finished_at.is_(None)).where(jobs.c.id == bindparam("job"))
+
+
+def _work(row: Any) -> Work:
+    return Work(**{**row._mapping, "options": Options(**row.options)})
+
+
+def claim(connection: Connection, owner: str, lease_s: float) -> Work | None:
+    row = connection.execute(_CLAIM, {"owner": owner, "lease_until": now() + timedelta(seconds=lease_s)}).first()
+    return _work(row) if row else None
+
+
+def get_work(connection: Connection, job_id: str) -> Work:
+    return _work(connection.execute(select(*_WORK).where(jobs.c.id == job_id)).one())
+
+
+def is_open(connection: Connection, job_id: str) -> bool:
+    return bool(connection.scalar(_IS_OPEN, {"job": job_id}))
+
+
+def end(connection: Connection, job_id: str, result: Sequence[int] | Failure) -> None:
+    if isinstance(result, Failure):
+        values: dict[str, Any] = {"status": "failed", "error": result.model_dump()}
+    else:
+        values = {"status": "done", "diagnosis_ids": list(result), "error": None}
+    connection.execute(_UPDATE, {"job": job_id, "finished_at": now(), **values})
+    counters.add(connection, f"jobs_{values['status']}")
+
+
+def renew(store: Store, owner: str) -> None:
+    until = now() + timedelta(seconds=store.config.lease_s)
+    with store.db.write() as connection:
+        connection.execute(update(jobs).where(text(RUNNING), jobs.c.owner == owner).values(lease_until=until))
+
+
+def hand_back(store: Store, owner: str) -> None:
+    """For a worker that stops through no fault of the record: the attempt does not count."""
+    with store.db.write() as connection:
+        own = update(jobs).where(text(RUNNING), jobs.c.owner == owner)
+        connection.execute(own.values(status="queued", attempts=jobs.c.attempts - 1))
+
+
+def recover(store: Store, dead_owner: str | None = None) -> list[str]:
+    """Requeues the jobs of a dead worker, or those whose lease ran out; fails those that keep killing workers."""
+    lost = jobs.c.owner == dead_owner if dead_owner else jobs.c.lease_until < now()
+    query = select(jobs.c.id, jobs.c.source, jobs.c.attempts).where(text(RUNNING), lost)
+    with store.db.write() as connection:
+        rows = connection.execute(query).all()
+        for row in rows:
+            if row.attempts < store.config.max_attempts:
+                connection.execute(_UPDATE, {"job": row.id, "status": "queued"})
+                continue
+            message = (
+                f"{row.source}: the worker died on each of {row.attempts} attempts. The record crashes it, or "
+                "hangs past the time limit, or the machine ran out of memory; see the worker's log."
+            )
+            end(connection, row.id, Failure(code="worker_lost", message=message))
+    return [row.id for row in rows]
+
+
+def count_queued(connection: Connection, priority: int | None = None, at_most: int | None = None) -> int:
+    queued = select(jobs.c.seq).where(text(QUEUED)).limit(at_most)
+    if priority is not None:
+        queued = queued.where(jobs.c.priority == priority)
+    return connection.scalar(select(func.count()).select_from(queued.subquery())) or 0
+
+
+def count_by_status(store: Store, run_id: int) -> dict[str, int]:
+    query = select(jobs.c.status, func.count()).where(jobs.c.run_id == run_id).group_by(jobs.c.status)
+    with store.db.read() as connection:
+        return {status: count for status, count in connection.execute(query)}  # noqa: C416
+
+
+def count_open(store: Store, run_id: int | None = None) -> int:
+    query = select(func.count()).where(jobs.c.status.in_(("queued", "running")))
+    with store.db.read() as connection:
+        return connection.scalar(query.where(jobs.c.run_id == run_id) if run_id else query) or 0
+
+
+def outcomes_of_run(store: Store, run_id: int) -> list[str]:
+    made = (diagnoses.c.record_hash == jobs.c.record_hash) & (diagnoses.c.job_id == jobs.c.id)
+    with store.db.read() as connection:
+        return list(connection.scalars(select(diagnoses.c.outcome).join(jobs, made).where(jobs.c.run_id == run_id)))
+
+
+def still_open(store: Store, ids: Sequence[str]) -> list[str]:
+    """Those of the first few hundred that have not ended, and all that follow."""
+    query = select(jobs.c.id).where(jobs.c.id.in_(ids[:_CHUNK]), jobs.c.finished_at.is_(None))
+    with store.db.read() as connection:
+        return [*connection.scalars(query), *ids[_CHUNK:]]
+
+
+def get_jobs(store: Store, ids: Sequence[str]) -> list[Job]:
+    found: dict[str, Job] = {}
+    for start in range(0, len(ids), _CHUNK):
+        found |= {job.id: job for job in _select(store, jobs.c.id.in_(ids[start : start + _CHUNK]))}
+    for job_id in ids:
+        if job_id not in found:
+            raise NotFoundError("job_not_found", f"There is no job {job_id}.")
+    return [found[job_id] for job_id in ids]
+
+
+def get_job(store: Store, job_id: str) -> Job:
+    return get_jobs(store, [storable(job_id)])[0]
+
+
+def list_jobs(
+    store: Store, status: Status | None = None, run_id: int | None = None, before: str | None = None, limit: int = 50
+) -> list[Job]:
+    """Newest first. `before` is the id of the previous page's last job."""
+    conditions = [column == value for column, value in ((jobs.c.status, status), (jobs.c.run_id, run_id)) if value]
+    if before:
+        conditions.append(jobs.c.seq < select(jobs.c.seq).where(jobs.c.id == before).correlate(None).scalar_subquery())
+    return _select(store, *conditions, limit=limit)
+
+
+def _select(store: Store, *conditions: ColumnElement[bool], limit: int | None = None) -> list[Job]:
+    with store.db.read() as connection:
+        rows = connection.execute(select(jobs).where(*conditions).order_by(jobs.c.seq.desc()).limit(limit)).all()
+        first = [row.diagnosis_ids[0] for row in rows if row.diagnosis_ids]
+        query = select(bodies.c.id, bodies.c.body).where(bodies.c.id.in_(first))
+        body = {row.id: json.loads(row.body) for row in connection.execute(query)} if first else {}
+    return [
+        Job.model_validate(
+            {
+                **row._mapping,
+                "diagnosis": body[row.diagnosis_ids[0]] if row.diagnosis_ids else None,
+                "diagnosis_ids": row.diagnosis_ids or (),
+                "event_ref": row.options.get("event_ref"),
+            }
+        )
+        for row in rows
+    ]

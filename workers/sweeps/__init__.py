@@ -1,0 +1,1 @@
+"""Scheduled collection of records from folders, SFTP and FTP."""

@@ -1,0 +1,1 @@
+"""Signed notifications, sent from a stored outbox."""
