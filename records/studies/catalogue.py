@@ -4,6 +4,7 @@ from typing import Any
 
 from records.studies.definition import Study
 from records.studies.delta_z import delta_z, delta_z_window
+from records.studies.delta_z_compare import delta_z_compare
 from records.studies.directional import directional
 from records.studies.generator import generator_decay
 from records.studies.line_fault import line_fault
@@ -17,7 +18,7 @@ from records.studies.swing import swing, swing_fault
 
 TOPICS: dict[str, tuple[Study[Any, Any], ...]] = {
     "Offset mho": (mho_reach, mho_load, mho_power, mho_boundary),
-    "ΔZ": (delta_z, delta_z_window),
+    "ΔZ": (delta_z, delta_z_window, delta_z_compare),
     "Quadrilateral": (quadrilateral, infeed, load_region),
     "Direction and loops": (directional, loops),
     "Short circuits": (short_circuit, line_fault, generator_decay, arc_resistance, zero_sequence),

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar, get_type_hints
+from typing import Any, Generic, Protocol, Self, TypeVar, get_type_hints
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -133,9 +133,11 @@ class Study(Generic[In, Out]):
             return self.draw(given, result)
 
 
-def study(
-    title: str, example: Mapping[str, Any], draw: Callable[[In, Out], str] | None = None
-) -> Callable[[Callable[[In], Out]], Study[In, Out]]:
+class _Decorator(Protocol):
+    def __call__(self, calculate: Callable[[In], Out], /) -> Study[In, Out]: ...
+
+
+def study(title: str, example: Mapping[str, Any], draw: Callable[[Any, Any], str] | None = None) -> _Decorator:
     """Makes a study of a function: its name, its docstring and its two annotations say the rest."""
 
     def define(calculate: Callable[[In], Out]) -> Study[In, Out]:

@@ -32,7 +32,7 @@ KValues = Annotated[
     Listed,
     about("Values of k", note="from 0.5 to inf, separated by commas"),
 ]
-USUAL_K = "0.5, 0.75, 1, 2, inf"
+USUAL_K = (0.5, 0.75, 1, 2, math.inf)
 ShownK = Annotated[float | Literal["inf"], about("k")]
 
 
@@ -58,7 +58,7 @@ class DeltaZInputs(Inputs):
     source: Annotated[Inductive, about("Zs behind the relay", "Ω")]
     reach: Annotated[Inductive, about("Reach Zy", "Ω")]
     ahead: Annotated[Inductive | None, about("Zs′, everything in front", "Ω", "for reverse faults")] = None
-    k: KValues = Field(USUAL_K)
+    k: KValues = USUAL_K
     position: Annotated[float, about("Fault for the resistive cover", "pu", "of the reach", ge=0, le=1)] = 0.5
 
 
@@ -152,13 +152,13 @@ def delta_z_window(given: WindowInputs) -> ShortWindow:
     lag = float(difference_lag(given.angle_deg, given.per_cycle))
     per_volt_s = 2 * math.sqrt(2) / (2 * math.pi * given.frequency_hz) * given.k
     lags = sorted({max(math.floor(lag), 1), round(lag, 9), math.ceil(lag - 1e-9)} - {0})
-    turns = [math.pi * p / given.per_cycle for p in lags]
+    angles = [math.pi * p / given.per_cycle for p in lags]
     return ShortWindow(
         lag=lag,
         ground_threshold_vs=per_volt_s * phase_volts(given.kv),
         phase_threshold_vs=per_volt_s * given.kv * 1000,
         differences=tuple(
             Difference(lag=p, lead_deg=90 - math.degrees(turn), scale=1 / (2 * math.sin(turn)))
-            for p, turn in zip(lags, turns, strict=True)
+            for p, turn in zip(lags, angles, strict=True)
         ),
     )

@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import PlainValidator
 
 from records.elements.context import Context, Span
 from records.elements.delta_z import DeltaZ, voltage_margin
@@ -44,7 +44,7 @@ def _as_record(given: Any) -> Record:
 
 class CompareInputs(Inputs):
     record: Annotated[Record, PlainValidator(_as_record), about("Record")]
-    k: KValues = Field(USUAL_K)
+    k: KValues = USUAL_K
     reach: Annotated[
         Inductive | None, about("Reach Zy", "Ω", "that of the settings' ΔZ element if not given, else 80% of the line")
     ] = None

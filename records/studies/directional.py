@@ -15,7 +15,7 @@ from records.signals.measurements import PHASES
 from records.studies.definition import Inputs, study
 from records.studies.drawing import LINE, SHADE
 from records.studies.network.system import FaultInput, RotationInput, balanced
-from records.studies.quantities import SMALLEST, Bounds, Kilovolts, Positive, about, degrees, phase_volts, polar
+from records.studies.quantities import SMALLEST, Bounds, Kilovolts, Positive, about, degrees, phase_volts, polar, turns
 
 Remedy = Literal["none", "reverse-currents", "reverse-voltages", "reverse-both", "transpose"]
 Place = Literal["close", "distant"]
@@ -111,11 +111,11 @@ def _by_range(torques: tuple[PhaseTorque, ...]) -> dict[Bounds, list[str]]:
 
 
 def _draw(given: DirectionalInputs, result: Directional) -> str:
-    half = np.exp(1j * np.radians(given.inner_angle_deg + np.linspace(-90, 90, 91)))
+    half = turns(given.inner_angle_deg + np.linspace(-90, 90, 91))
     shapes: list[Curve | Point] = [Curve(1.1 * half, "operates", nth_style(0, fill=SHADE), closed=True)]
     for n, (span, names) in enumerate(_by_range(result.torques).items(), 1):
         radius, style = 1.1 - 0.2 * n, nth_style(n, width=2.5)
-        arc = radius * np.exp(-1j * np.radians(np.linspace(span.low, span.high, 46)))
+        arc = radius * turns(-np.linspace(span.low, span.high, 46))
         phi_deg = span.low + given.line_deg
         shapes += [Curve(arc, ", ".join(names), style), Point(polar(radius, -phi_deg), f"φ {phi_deg:g}°", style.colour)]
     shapes += [Curve([0j, 1.2 + 0j], style=LINE), Point(1.2, "polarising voltage")]

@@ -14,7 +14,8 @@ LINE = Style(INK, width=2)
 
 def straight(through: complex, direction: complex, reach: float) -> ComplexArray:
     """A straight line that runs out of any view of about the size `reach`."""
-    return through + direction / abs(direction) * 20 * reach * np.array([-1, 1])
+    far = direction / abs(direction) * 20 * reach
+    return np.array([through - far, through + far])
 
 
 def distance_zones(settings: Settings | None) -> list[Distance]:

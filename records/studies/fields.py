@@ -27,6 +27,8 @@ def typed(value: Any) -> str:
     """A default or an example as someone would type it."""
     if isinstance(value, complex):
         return f"{value.real:g}{value.imag:+g}j"
+    if isinstance(value, tuple):
+        return ",".join(map(typed, value))
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic.fields import FieldInfo
 
+from records.arrays import ComplexArray
 from records.result import Result
 from records.signals.sequence import A
 
@@ -44,6 +45,11 @@ def is_hidden(field: FieldInfo) -> bool:
 
 def polar(magnitude: float, angle_deg: float) -> complex:
     return cmath.rect(magnitude, math.radians(angle_deg))
+
+
+def turns(angles_deg: ArrayLike) -> ComplexArray:
+    """Unit phasors."""
+    return np.exp(1j * np.radians(angles_deg), dtype=np.complex128)
 
 
 def degrees(value: complex) -> float:

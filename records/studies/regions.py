@@ -15,7 +15,7 @@ from records.settings.dump import toml_pairs
 from records.studies.as_settings import RelaySettings, checked_settings, ohms, rounded
 from records.studies.definition import Inputs, require, study
 from records.studies.drawing import LINE, SHADE, distance_zones, zone_curves
-from records.studies.quantities import SMALLEST, Bounds, Complex, Inductive, Phasor, Share, about, degrees, polar
+from records.studies.quantities import SMALLEST, Bounds, Complex, Inductive, Phasor, Share, about, degrees, polar, turns
 
 _STEPS = 61  # along each side of a region; odd, so that the middle is among them
 _LIGHTEST_SHARE = 0.02  # of the largest δ; lighter load is far outside any picture
@@ -32,8 +32,7 @@ class Limits(Inputs):
     def grid(self, low_deg: float, high_deg: float) -> ComplexArray:
         """Values of q: rows by magnitude, columns by angle."""
         require(self.q_min <= self.q_max, "q_min", "it must not exceed the highest |q|")
-        turns = np.exp(1j * np.radians(np.linspace(low_deg, high_deg, _STEPS)))
-        return np.outer(np.linspace(self.q_min, self.q_max, _STEPS), turns)
+        return np.outer(np.linspace(self.q_min, self.q_max, _STEPS), turns(np.linspace(low_deg, high_deg, _STEPS)))
 
 
 def _rim(grid: ComplexArray) -> ComplexArray:
@@ -129,7 +128,7 @@ def infeed(given: InfeedInputs) -> Infeed:
     along = (region / polar(1, degrees(given.line))).real
     zones = []
     for zone in distance_zones(given.settings):
-        margin = Bounds.of(zone.zone_margin(region, given.settings and given.settings.line))
+        margin = Bounds.of(zone.zone_margin(region, given.settings.line if given.settings else None))
         zones.append(
             Cover(
                 name=zone.name,

@@ -35,6 +35,7 @@ from records.studies.quantities import (
     Positive,
     about,
     phase_volts,
+    turns,
 )
 
 _STEPS = 36_000  # of a period: 0.01° of a slip
@@ -97,7 +98,7 @@ class SwingInputs(Motion, _SwingSystem):
     def state(self, delta_deg: FloatArray) -> tuple[ComplexArray, ComplexArray]:
         """The relay's voltage and current."""
         emf = phase_volts(self.kv)
-        amperes = emf * (1 - self.emf_ratio * np.exp(-1j * np.radians(delta_deg))) / self.total
+        amperes = emf * (1 - self.emf_ratio * turns(-delta_deg)) / self.total
         return emf - amperes * self.behind, amperes
 
     def relay(self) -> Settings:
@@ -204,7 +205,7 @@ def _beats(given: SwingFaultInputs, delta_deg: FloatArray) -> tuple[FloatArray, 
     """The driving voltage, the fault's current and the relay's, by superposing the two sources."""
     circuit = build(given, given)
     legs = [branch for branch in circuit.branches if branch[0] == "fault"]
-    turn = np.exp(-1j * np.radians(delta_deg - given.delta_deg))
+    turn = turns(given.delta_deg - delta_deg)
 
     def swept(topology: Topology) -> tuple[ComplexArray, ComplexArray]:
         (i1, v1), (i2, v2) = (topology.respond(emf, 1j * circuit.omega) for emf in emfs(given, circuit))

@@ -16,12 +16,14 @@ REFERENCE = Path(__file__).parents[1] / "records" / "studies" / "ngspice.json"
 SETTLE_S = 0.6  # ngspice starts from rest, and this is over ten of the network's time constants
 STEP_S = 2e-5
 SYSTEM = {
-    "kv": 220, "frequency_hz": 50, "line_z1": 4 + 40j, "line_z0": 25 + 125j, "local_z1": 2 + 15j, "local_z0": 1.5 + 11j,
-    "remote_z1": 3 + 25j, "remote_z0": 5 + 38j, "delta_deg": 15, "remote_pu": 0.97, "rotation": "ABC", "parallel": "none",
-    "event_s": 0.05, "inception_deg": 20, "duration_s": 0.25, "rate_hz": 4000,
+    "kv": 220, "frequency_hz": 50, "line_z1": 4 + 40j, "line_z0": 25 + 125j,
+    "local_z1": 2 + 15j, "local_z0": 1.5 + 11j, "remote_z1": 3 + 25j, "remote_z0": 5 + 38j,
+    "delta_deg": 15, "remote_pu": 0.97, "rotation": "ABC",
+    "parallel": "none", "event_s": 0.05, "inception_deg": 20, "duration_s": 0.25, "rate_hz": 4000,
 }  # fmt: skip
 _TRIP = {"trip_after_s": 0.02, "breaker_s": 0.04}
 _PARALLEL = {"parallel": "in-service", "z0m": 18 + 70j}
+_EARTHED = _PARALLEL | {"parallel": "earthed"}
 _SWING = {"period_s": 0.2}
 CASES = {
     "earth fault, cleared": ("fault", {"fault": "AG", "position": 0.4, "fault_ohm": 12} | _TRIP),
@@ -32,8 +34,10 @@ CASES = {
     "behind the relay": ("fault", {"fault": "CAG", "position": -0.3, "fault_ohm": 3}),
     "beyond the remote bus": ("fault", {"fault": "BG", "position": 1.25, "fault_ohm": 2}),
     "parallel line in service": ("fault", {"fault": "AG", "position": 0.8, "fault_ohm": 4} | _PARALLEL),
-    "on the parallel line": ("fault", {"fault": "ABG", "position": 0.3, "fault_ohm": 4, "on_parallel": True} | _PARALLEL),
-    "parallel line earthed": ("fault", {"fault": "CG", "position": 0.9, "fault_ohm": 1} | _PARALLEL | {"parallel": "earthed"}),
+    "on the parallel line": (
+        "fault", {"fault": "ABG", "position": 0.3, "fault_ohm": 4, "on_parallel": True} | _PARALLEL,
+    ),
+    "parallel line earthed": ("fault", {"fault": "CG", "position": 0.9, "fault_ohm": 1} | _EARTHED),
     "near a generator": ("fault", {"fault": "ABC", "position": 0.1, "fault_ohm": 1, "decay_to": 0.6, "decay_s": 0.1}),
     "one phase open": ("open-phase", {"phases": "B"}),
     "two phases open": ("open-phase", {"phases": "CA"}),
@@ -41,7 +45,9 @@ CASES = {
     "charging": ("charging", {"phases": "BC", "length_km": 100, "b1_us_km": 2.7, "b0_us_km": 1.9}),
     "out of step": ("swing", _SWING),
     "stable swing": ("swing", _SWING | {"turns_back_deg": 130}),
-    "fault in a swing": ("swing-fault", _SWING | {"fault": "AG", "position": 0.5, "fault_ohm": 5, "fault_after_s": 0.071}),
+    "fault in a swing": (
+        "swing-fault", _SWING | {"fault": "AG", "position": 0.5, "fault_ohm": 5, "fault_after_s": 0.071},
+    ),
 }  # fmt: skip
 SAMPLES = range(103, 1000, 29)  # a stride that is no fraction of a cycle
 CHANNELS = ("VA", "VB", "VC", "IA", "IB", "IC")

@@ -81,7 +81,7 @@ class Topology:
 
     @cached_property
     def _to_nodes(self) -> FloatArray:
-        return np.linalg.pinv(self.circuit.incidence[:, self._closed].T, rcond=_RANK_TOLERANCE)
+        return np.asarray(np.linalg.pinv(self.circuit.incidence[:, self._closed].T, rcond=_RANK_TOLERANCE))
 
     def node_voltages(self, drops: ComplexArray) -> ComplexArray:
         """From the voltage across each branch."""

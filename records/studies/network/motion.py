@@ -20,4 +20,4 @@ class Motion(Inputs):
         if self.turns_back_deg is None:
             return start_deg + 360 * share
         require(self.turns_back_deg > start_deg, "turns_back_deg", f"it must exceed the starting δ of {start_deg:g}°")
-        return start_deg + (self.turns_back_deg - start_deg) * np.sin(np.pi * share) ** 2
+        return np.asarray(start_deg + (self.turns_back_deg - start_deg) * np.sin(np.pi * share) ** 2)

@@ -97,7 +97,7 @@ def _analog(
     else:
         unit, per_unit, rated, ratio = "A", 1.0, situation.ct_primary_a, (situation.ct_primary_a, 1.0)
     # Rounding keeps a dead channel at zero, where a writer would scale the solver's last bits to full range.
-    wave = np.round(wave + noise.normal(0, rated * situation.noise_pct / 100, wave.size), 6) * per_unit
+    wave = np.round(wave + noise.standard_normal(wave.size) * rated * situation.noise_pct / 100, 6) * per_unit
     return AnalogChannel(index, name, unit, wave, phase=phase, primary=ratio[0], secondary=ratio[1], side="primary")
 
 

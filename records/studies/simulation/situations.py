@@ -11,7 +11,7 @@ from records.studies.network.circuit import Branch, Circuit
 from records.studies.network.motion import Motion
 from records.studies.network.system import FaultPlace, RotationInput, System, branches, build, fault_branches
 from records.studies.network.transient import Drive, Switching
-from records.studies.quantities import Angle, Capitals, Positive, about
+from records.studies.quantities import Angle, Capitals, Positive, about, turns
 
 _AFTERMATH_S = 0.3  # recorded after the last switching
 _UNCLEARED_S = 1.5  # outlasts the slowest zone, so that a missing trip can be judged
@@ -143,7 +143,7 @@ class Swing(Motion, Situation):
     def remote_drives(self, emf: ComplexArray, s: complex) -> list[Drive]:
         """The remote emf's lag repeats each period, so it is a Fourier series of steady rotations."""
         moved_deg = self.angles_deg(self.delta_deg, np.arange(_HARMONICS) / _HARMONICS) - self.delta_deg
-        series = np.fft.fft(np.exp(-1j * np.radians(moved_deg)) - 1) / _HARMONICS
+        series = np.fft.fft(turns(-moved_deg) - 1) / _HARMONICS
         slips = 2j * math.pi * np.fft.fftfreq(_HARMONICS, self.period_s / _HARMONICS)
         start = emf * np.exp(s * self.event_s)
         kept = np.abs(series) > _NEGLIGIBLE
