@@ -24,5 +24,6 @@ def environment(*folders: Path) -> Environment:
         lstrip_blocks=True,
     )
     templates.filters.update({function.__name__: function for function in _FILTERS})
+    templates.policies["json.dumps_kwargs"] = {}  # unsorted: a schema's order is the order of its form
     templates.globals["SIGNS"] = wording.SIGNS
     return templates

@@ -18,7 +18,6 @@ from records.report.exhibits.timeline import timeline_rows
 from records.settings.dump import settings_to_toml
 
 _TIMELINE_ROWS = 56  # fill a page
-_LEGIBLE_CYCLES = 60  # across the page; more run together, and RMS values tell more
 
 
 def render_report(
@@ -32,6 +31,7 @@ def render_report(
     span, marks, key_s = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), focus.key_time_s(analysis)
     rows = timeline_rows(analysis, span, figures.WIDTH)
     now = instant(analysis, key_s)
+    worth_paper = [plane for plane in planes(analysis) if plane.has_element or plane.has_fault]
     return _template().render(
         diagnosis=analysis.diagnosis,
         record=analysis.record,
@@ -39,7 +39,7 @@ def render_report(
         waveforms=_waveforms(analysis),
         timeline=figures.timeline_figure(rows[:_TIMELINE_ROWS], span, marks) if rows else None,
         rows_left_out=max(len(rows) - _TIMELINE_ROWS, 0),
-        planes=[(figures.plane_figure(plane, span, key_s), plane.caption) for plane in planes(analysis)],
+        planes=[(figures.plane_figure(plane, span, key_s), plane.caption) for plane in worth_paper],
         element_strips=[figures.strip_figure(strip, span, marks) for strip in element_strips(analysis)],
         instant=now,
         phasors=[figures.phasor_figure(each) for each in now.sets] if now else [],
@@ -53,9 +53,7 @@ def render_report(
 def _waveforms(analysis: Analysis) -> list[str]:
     """A long event is shown as RMS values, and then closely where it was decided."""
     span, marks, strips = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), waveform_strips(analysis)
-    views = [(span, False)]
-    if analysis.measurements and span[1] - span[0] > _LEGIBLE_CYCLES * focus.cycle_s(analysis):
-        views = [(span, True), (focus.close_span(analysis), False)]
+    views = [(span, True), (focus.close_span(analysis), False)] if focus.is_long(analysis) else [(span, False)]
     return [figures.strip_figure(strip, shown, marks, rms) for shown, rms in views for strip in strips]
 
 

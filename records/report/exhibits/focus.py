@@ -8,6 +8,7 @@ from records.report.svg.lines import Guide
 _USUAL_CYCLE_S = 0.02
 _CYCLES_BEFORE, _CYCLES_AFTER = 3, 6  # enough to see the state on either side
 _WORTH_ZOOMING = 0.7  # an event that fills more of the record than this is shown with all of it
+_LEGIBLE_CYCLES = 30  # across a plot; more run together, and RMS values tell more
 _SETTLED_CYCLES = 2  # after inception, a phasor's window is wholly in the fault
 
 
@@ -30,6 +31,11 @@ def event_span(analysis: Analysis) -> Span:
         times += [swing.start_s or 0.0, swing.end_s or whole[1]]
     span = _around(analysis, times) if times else whole
     return span if 0 < span[1] - span[0] < _WORTH_ZOOMING * whole[1] else whole
+
+
+def is_long(analysis: Analysis) -> bool:
+    start_s, stop_s = event_span(analysis)
+    return analysis.measurements is not None and stop_s - start_s > _LEGIBLE_CYCLES * cycle_s(analysis)
 
 
 def close_span(analysis: Analysis) -> Span:

@@ -47,35 +47,48 @@ class Plane:
     view: tuple[complex, ...]  # points that the first view shows
     ratio: float | None = None  # primary over secondary
     caption: str = ""
+    has_element: bool = True
+
+    @property
+    def has_fault(self) -> bool:
+        return any(locus.faulted for locus in self.loci)
 
     def index(self, time_s: float) -> int:
         return min(int(np.searchsorted(self.time_s, time_s - 1e-9)), self.time_s.size - 1)
 
     def window(self, locus: Locus, span: Span, most: int) -> IntArray:
-        """The samples to draw. Thinning keeps those nearest the origin, so that a brief visit to a zone is not lost."""
+        """The samples to draw, at most about `most`. They are spread along the path, not in time, so that a swing
+        stays round, and the nearest approaches to the origin are kept, so that a brief visit to a zone is not lost.
+        """
         start, stop = self.index(span[0]), self.index(span[1]) + 1
         if stop - start <= most:
             return np.arange(start, stop)
-        size = np.nan_to_num(np.abs(locus.points[start:stop]), nan=np.inf, posinf=np.inf)
-        first = bucket_starts(self.time_s[start:stop], most // 2)
+        points = locus.points[start:stop]
+        size = np.nan_to_num(np.abs(points), nan=np.inf, posinf=np.inf)
+        first = bucket_starts(self.time_s[start:stop], most // 8)
         least = np.repeat(np.minimum.reduceat(size, first), np.diff(first, append=size.size))
-        hits = np.flatnonzero(size == least)
-        return start + np.union1d(first, hits[np.searchsorted(hits, first)])
+        nearest = np.flatnonzero(size == least)
+        with np.errstate(invalid="ignore"):  # far outside the view, travel counts for little
+            steps = np.abs(np.diff(points / (1 + (size / max(map(abs, self.view))) ** 2)))
+        travelled = np.append(0, np.cumsum(np.nan_to_num(steps)))
+        gaps = np.flatnonzero(np.diff(np.isfinite(size)))[: most // 16]
+        along = bucket_starts(travelled, most * 5 // 8)
+        kept = np.concatenate([first, nearest[np.searchsorted(nearest, first)], along, gaps, gaps + 1])
+        return start + np.unique(kept)
 
 
 def planes(analysis: Analysis) -> list[Plane]:
-    """The impedance planes first, led by the one that holds the faulted loop."""
+    """Led by a plane in which an element decides on the faulted loop."""
     m = analysis.measurements
     if m is None or not m.has_currents:
         return []
     found = list(_impedance_planes(analysis, m)) if m.voltages else []
-    found.sort(key=lambda plane: not any(locus.faulted for locus in plane.loci))
     for number, trace in enumerate(analysis.traces):
         if trace.voltage_plane:
             found.append(_voltage_plane(analysis, number, trace, trace.voltage_plane))
         if trace.torque:
             found.append(_torque_plane(analysis, number, trace, trace.torque))
-    return found
+    return sorted(found, key=lambda plane: (not plane.has_element, not plane.has_fault))
 
 
 def _impedance_planes(analysis: Analysis, m: Measurements) -> Iterator[Plane]:
@@ -86,7 +99,7 @@ def _impedance_planes(analysis: Analysis, m: Measurements) -> Iterator[Plane]:
         for number, (impedance, traces) in enumerate(groups):
             whose = f" of {', '.join(trace.result.name for trace in traces)}" if len(groups) > 1 else ""
             plane = _impedance_plane(analysis, m, LOOPS[rows], impedance, traces)
-            yield replace(plane, key=f"{name.lower()}-{number}", title=f"{name} loops{whose}")
+            yield replace(plane, key=f"{name.lower()}-{number}", title=f"{name} loops{whose}", has_element=bool(traces))
 
 
 def _measuring_alike(traces: Sequence[ElementTrace], rows: slice) -> list[tuple[ComplexArray, list[ElementTrace]]]:
@@ -130,7 +143,7 @@ def _impedance_plane(
     view += [point for point in seen if abs(point) < _NEARBY * extent]
     if not extent:
         sizes = [abs(point) for point in (seen or impedance[:, m.index(key_time_s(analysis))]) if np.isfinite(point)]
-        view = [1.6 * min(sizes, default=1.0) * corner for corner in (-1 - 1j, 1 + 1j)]
+        view = [1.8 * (min(sizes, default=0.0) or 1.0) * corner for corner in (-1 - 1j, 1 + 1j)]
     uncompensated = loops[0] == "AG" and not traces and not (line and line.z0)
     caption = "Z0 is not known, so these loops have no residual compensation." if uncompensated else ""
     caption = caption if m.primary else "The record's values are not primary, so neither are these ohms."

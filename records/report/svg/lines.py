@@ -11,6 +11,8 @@ from records.report.svg import markup
 from records.report.svg.frame import BELOW, LEFT, RIGHT, Frame, Labels, Span, heading, padded
 from records.report.svg.style import GUIDE, MUTED, Style, nth_style
 
+_LABEL_PX = 12  # kept free above the curves, for the guides' labels
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -47,7 +49,9 @@ def lines_svg(
     head, top = heading(title, [(one.label, style) for one, style in zip(series, styles, strict=True)], width)
     x_span = x_span or _extent([one.x for one in series], share=0)
     drawn = [envelope(*_within(one, x_span), buckets=width) for one in series]
-    y_span = y_span or _extent([*(y for _, y in drawn), np.array([guide.at for guide in y_guides])])
+    if y_span is None:
+        low, high = _extent([*(y for _, y in drawn), np.array([guide.at for guide in y_guides])])
+        y_span = low, high + (high - low) * (_LABEL_PX / height if x_guides else 0)
     frame = Frame(left, top, width - left - RIGHT, height, x_span, y_span)
     curves = (markup.path(frame.x(x), frame.y(y), style) for (x, y), style in zip(drawn, styles, strict=True))
     parts = [head, frame.x_axis(x_label), frame.y_axis(y_label), frame.clip(curves), frame.border()]

@@ -10,7 +10,7 @@ import numpy as np
 from records.arrays import FloatArray, runs
 from records.report.svg.style import INK, Style
 
-FONT = "system-ui, 'Segoe UI', 'Liberation Sans', 'Noto Sans CJK SC', sans-serif"
+FONT = "Segoe UI, Roboto, Helvetica Neue, Arial, sans-serif"
 FONT_PX = 11
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -42,7 +42,11 @@ def label(x: float, y: float, words: str, anchor: str = "start", fill: str = INK
 
 def text_width(words: str) -> float:
     """An estimate in pixels, since the reader's font is unknown."""
-    return FONT_PX * sum(1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.57 for letter in words)
+    return FONT_PX * sum(map(_letter_width, words))
+
+
+def _letter_width(letter: str) -> float:
+    return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.68 if letter.isupper() else 0.53
 
 
 def shortened(words: str, width: float) -> str:

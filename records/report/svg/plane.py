@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from records.arrays import ComplexArray
+from records.arrays import ComplexArray, FloatArray
 from records.report.svg import markup
 from records.report.svg.frame import BELOW, LEFT, RIGHT, Frame, Labels, heading, padded
 from records.report.svg.style import INK, Style, nth_style
@@ -56,7 +56,7 @@ def plane_svg(
     labels = Labels(frame)
     points = [_point(frame, labels, shape) for shape in shapes if isinstance(shape, Point)]
     # One step on both axes, so that the grid is square.
-    axes = frame.x_axis(x_label, pitch=42) + frame.y_axis(y_label, pitch=42)
+    axes = frame.x_axis(x_label, pitch=36) + frame.y_axis(y_label, pitch=36)
     return markup.document(width, frame.bottom + BELOW, title, [head, axes, frame.clip(drawn), frame.border(), *points])
 
 
@@ -78,9 +78,25 @@ def _equal_frame(points: ComplexArray, top: float, width: float, height: float) 
 def _curve(frame: Frame, curve: Curve, style: Style) -> str:
     points = np.asarray(curve.points, dtype=np.complex128)
     x, y = frame.x(points.real), frame.y(points.imag)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
+        if not (style.fill or curve.closed):
+            return markup.path(*_inside(frame, x, y), style)
         nearer = _FAR_PX / np.maximum(np.hypot(x, y), _FAR_PX)
         return markup.path(x * nearer, y * nearer, style, curve.closed)
+
+
+def _inside(frame: Frame, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A polyline's parts in the frame (Liang and Barsky): dashing a locus out to infinity stalls a PDF viewer."""
+    enter, leave = np.zeros(x[1:].size), np.ones(x[1:].size)
+    for values, edges in ((x, (frame.left - 1, frame.right + 1)), (y, (frame.top - 1, frame.bottom + 1))):
+        shares = (np.array(edges)[:, None] - values[:-1]) / np.diff(values)
+        enter, leave = np.maximum(enter, shares.min(axis=0)), np.minimum(leave, shares.max(axis=0))
+    seen = enter <= leave
+    joined = seen & np.append(False, (seen & (leave == 1))[:-1])
+    # Each segment gives a break and its start, unless it carries on from the last, and then its end.
+    kept = np.column_stack([seen & ~joined, seen & ~joined, seen])
+    along = np.column_stack([np.full(seen.size, np.nan), enter, leave])
+    return (x[:-1, None] + along * np.diff(x)[:, None])[kept], (y[:-1, None] + along * np.diff(y)[:, None])[kept]
 
 
 def _point(frame: Frame, labels: Labels, point: Point) -> str:
