@@ -11,7 +11,7 @@ from records.elements.context import LIVE_PU, LOOP_SCALE, Context
 from records.elements.geometry import TINY, Outline, arc
 from records.elements.loops import GROUND, PHASE, Loops
 from records.elements.mho import Circular, mho_circle
-from records.elements.short_window import HALF_CYCLE, drop_across, running_sum
+from records.elements.short_window import ACTIVE, drop_across, running_sum
 from records.elements.trace import Reading, VoltagePlane
 from records.settings.base import AnyCase, Numeric, within
 from records.settings.network import Line
@@ -117,11 +117,11 @@ class DeltaZ(Circular):
         ground, phase = self.reach_point(True), self.reach_point(False)
         v, i = m.v_samples, m.i_samples
         for span in context.spans:
-            half = slice(span.start, min(span.start + HALF_CYCLE, span.stop))
-            to_earth = v[:, half] - drop_across(ground, i, half) - drop_across(ground * k0, i.sum(axis=0), half)
-            between = v[:, half] - drop_across(phase, i, half)
+            part = slice(span.start, min(span.start + ACTIVE, span.stop))
+            to_earth = v[:, part] - drop_across(ground, i, part) - drop_across(ground * k0, i.sum(axis=0), part)
+            between = v[:, part] - drop_across(phase, i, part)
             compensated = np.concatenate([to_earth, between - between[[1, 2, 0]]])
-            sums[:, half] = running_sum(compensated, reference[:, half], self.k, span.start)
+            sums[:, part] = running_sum(compensated, reference[:, part], self.k, span.start)
         return sums
 
     def _decided(

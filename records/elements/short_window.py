@@ -6,9 +6,12 @@ import numpy as np
 
 from records.arrays import ComplexArray, FloatArray
 from records.signals.measurements import PER_CYCLE
-from records.signals.phasors import rotor
+from records.signals.phasors import cycle_mean, rotor
 
 HALF_CYCLE = PER_CYCLE // 2
+# The half cycle slides on until this many samples after the start. An anti-aliasing filter and the difference itself
+# blunt the first samples, and a window fixed at the start would lose about a fifth of the sum to them.
+ACTIVE = PER_CYCLE
 
 
 def difference_lag(angle_deg: float, per_cycle: float) -> float:
@@ -32,9 +35,9 @@ def drop_across(impedance: complex, samples: FloatArray, span: slice) -> FloatAr
 
 
 def running_sum(compensated: FloatArray, reference: ComplexArray, k: float, start: int) -> FloatArray:
-    """Σ|u' − k·u'0|·Ts from sample `start`, as a share of its threshold (2√2/ω)·k·|U'0|."""
+    """Σ|u' − k·u'0|·Ts from sample `start` over at most half a cycle, as a share of (2√2/ω)·k·|U'0|."""
     turns = rotor(start % PER_CYCLE + compensated.shape[-1])[start % PER_CYCLE :].conj()
     change = np.abs(compensated - k * math.sqrt(2) * (reference * turns).real)
     threshold = 2 * math.sqrt(2) * k * np.abs(reference) * PER_CYCLE / (2 * math.pi)
-    share: FloatArray = np.cumsum(change, axis=-1) / threshold
+    share: FloatArray = cycle_mean(change, HALF_CYCLE) * HALF_CYCLE / threshold
     return share

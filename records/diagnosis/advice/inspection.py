@@ -20,7 +20,7 @@ _INSPECT: dict[Cause, str] = {
     "reverse_phase_sequence": "Check the phasing from the primary conductors through to the relay's terminals.",
     "voltage_dead_zone": "Check the relay's voltage memory, its switch-onto-fault logic and its high-set overcurrent.",
     "mutual_coupling": "Check the residual compensation against the parallel line's states: in, out and earthed.",
-    "infeed": "Check the delayed zones' reach against the greatest infeed, with every source at the remote bus in service.",
+    "infeed": "Check the delayed zones' reach against the greatest infeed at the remote bus.",
     "fault_resistance": "Check that sensitive earth-fault protection, or a pilot scheme, covers resistive faults here.",
     "load_encroachment": "Check the line's emergency rating against the zones' reach and the overcurrent pickups.",
     "power_swing": "Review the relay's swing detection, its blinders and its timer, against this swing's speed.",

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 
+from records.diagnosis.account import IMPEDANCE_ERROR
 from records.diagnosis.advice.case import Case, Proposal, stepped
 from records.diagnosis.advice.changes import change_of
 from records.diagnosis.advice.cover import cover_lost, zone
@@ -32,7 +33,7 @@ def shorter(case: Case) -> Iterator[Proposal]:
         yield Proposal(text, tilts, lambda new: cover_lost(case.settings, new, names))
     reaches = tuple(change for trace in traces for change in _reach(case, trace, -SAFETY))
     if reaches:
-        text = f"Shorten {_steps(reaches)}, which leaves this fault {SAFETY:.0%} outside."
+        text = f"Shorten {_steps(reaches)}, which leaves this fault at least {SAFETY:.0%} outside."
         yield Proposal(text, reaches, lambda new: cover_lost(case.settings, new, names))
 
 
@@ -76,7 +77,7 @@ def _reach(case: Case, trace: ElementTrace, wanted: float) -> Iterator[Change]:
         needed = element.sign * z.imag
     elif isinstance(element, Mho) and element.offset and (z / element.reach_point(ground)).real < 0:
         # A fault behind it, inside the offset: the diameter's far end stays, and its near end comes in.
-        behind = abs(z) * (1 + wanted)
+        behind = max(abs(z) - max(SAFETY * abs(z), 2 * IMPEDANCE_ERROR * element.reach), 0.0)
         yield change_of(element, "offset", math.floor(100 * behind / (behind + element.reach)) / 100)
         return
     elif isinstance(element, Circular):
