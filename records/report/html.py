@@ -30,6 +30,7 @@ def render_report(
     """
     span, marks, key_s = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), focus.key_time_s(analysis)
     rows = timeline_rows(analysis, span, figures.WIDTH)
+    opening = focus.opening_span(analysis)
     now = instant(analysis, key_s)
     worth_paper = [plane for plane in planes(analysis) if plane.has_element or plane.has_fault]
     return _template().render(
@@ -39,8 +40,8 @@ def render_report(
         waveforms=_waveforms(analysis),
         timeline=figures.timeline_figure(rows[:_TIMELINE_ROWS], span, marks) if rows else None,
         rows_left_out=max(len(rows) - _TIMELINE_ROWS, 0),
-        planes=[(figures.plane_figure(plane, span, key_s), plane.caption) for plane in worth_paper],
-        element_strips=[figures.strip_figure(strip, span, marks) for strip in element_strips(analysis)],
+        planes=[(figures.plane_figure(plane, opening, key_s), plane.caption) for plane in worth_paper],
+        element_strips=[figures.strip_figure(strip, opening, marks) for strip in element_strips(analysis)],
         instant=now,
         phasors=[figures.phasor_figure(each) for each in now.sets] if now else [],
         settings_toml=settings_to_toml(analysis.settings),
@@ -53,7 +54,7 @@ def render_report(
 def _waveforms(analysis: Analysis) -> list[str]:
     """A long event is shown as RMS values, and then closely where it was decided."""
     span, marks, strips = focus.event_span(analysis), focus.landmarks(analysis.diagnosis), waveform_strips(analysis)
-    views = [(span, True), (focus.close_span(analysis), False)] if focus.is_long(analysis) else [(span, False)]
+    views = [(span, True), (focus.close_span(analysis), False)] if focus.is_long(analysis, span) else [(span, False)]
     return [figures.strip_figure(strip, shown, marks, rms) for shown, rms in views for strip in strips]
 
 

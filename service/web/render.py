@@ -7,6 +7,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 
 from records.report.environment import environment
+from service.api.access import caller_of
 
 # Nothing from another origin, and no inline script or style: a name that slipped past escaping still could not run.
 _POLICY = (
@@ -17,5 +18,11 @@ _HEADERS = {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosni
 _TEMPLATES = environment(Path(__file__).with_name("templates"))
 
 
+def fragment(template: str, **context: Any) -> str:
+    return _TEMPLATES.get_template(template).render(**context)
+
+
 def page(request: Request, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
-    return HTMLResponse(_TEMPLATES.get_template(template).render(request=request, **context), status_code, _HEADERS)
+    return HTMLResponse(
+        fragment(template, request=request, caller=caller_of(request), **context), status_code, _HEADERS
+    )

@@ -1,7 +1,10 @@
 """Where in a record to look first."""
 
+import math
+
 from records.analysis import Analysis
 from records.diagnosis.model import Diagnosis
+from records.events.model import Fault
 from records.report.svg.frame import Span
 from records.report.svg.lines import Guide
 
@@ -9,6 +12,7 @@ _USUAL_CYCLE_S = 0.02
 _CYCLES_BEFORE, _CYCLES_AFTER = 3, 6  # enough to see the state on either side
 _WORTH_ZOOMING = 0.7  # an event that fills more of the record than this is shown with all of it
 _LEGIBLE_CYCLES = 30  # across a plot; more run together, and RMS values tell more
+_RESET_S = 0.05  # a trip this soon after a fault has ended still answers it
 _SETTLED_CYCLES = 2  # after inception, a phasor's window is wholly in the fault
 
 
@@ -33,29 +37,34 @@ def event_span(analysis: Analysis) -> Span:
     return span if 0 < span[1] - span[0] < _WORTH_ZOOMING * whole[1] else whole
 
 
-def is_long(analysis: Analysis) -> bool:
-    start_s, stop_s = event_span(analysis)
-    return analysis.measurements is not None and stop_s - start_s > _LEGIBLE_CYCLES * cycle_s(analysis)
+def is_long(analysis: Analysis, span: Span) -> bool:
+    return analysis.measurements is not None and span[1] - span[0] > _LEGIBLE_CYCLES * cycle_s(analysis)
+
+
+def opening_span(analysis: Analysis) -> Span:
+    """A brief fault on its own, where a dead time or a later event would squeeze it; else the whole event."""
+    event, fault = event_span(analysis), _key_fault(analysis.diagnosis)
+    if fault and fault.cleared_s is not None and is_long(analysis, event):
+        own = _around(analysis, [fault.inception_s, fault.cleared_s])
+        return event if is_long(analysis, own) else own
+    return event
 
 
 def close_span(analysis: Analysis) -> Span:
-    """A few cycles about the decisive moment."""
-    return _around(analysis, [key_time_s(analysis) + cycles * cycle_s(analysis) for cycles in (-2, 1)])
+    """Few enough cycles to show as waveforms, about the decisive moment."""
+    if not is_long(analysis, opening := opening_span(analysis)):
+        return opening
+    return _around(analysis, [key_time_s(analysis) + cycles * cycle_s(analysis) for cycles in (-4, 1)])
 
 
 def key_time_s(analysis: Analysis) -> float:
     """What the verdict rests on: the settled fault that the trip answered, else the trip, else the trigger."""
     diagnosis = analysis.diagnosis
-    trip_s = first_trip_s(diagnosis)
-    faults = [
-        fault
-        for fault in diagnosis.faults
-        if trip_s is None or (fault.inception_s <= trip_s and (fault.cleared_s is None or trip_s <= fault.cleared_s))
-    ]
-    if faults and faults[0].location:
-        time_s = faults[0].location.window_s[1]
-    elif faults:
-        time_s = min(faults[0].inception_s + _SETTLED_CYCLES * cycle_s(analysis), faults[0].stages[0].end_s)
+    fault, trip_s = _key_fault(diagnosis), _first_trip_s(diagnosis)
+    if fault and fault.location:
+        time_s = fault.location.window_s[1]
+    elif fault:
+        time_s = min(fault.inception_s + _SETTLED_CYCLES * cycle_s(analysis), fault.stages[0].end_s)
     elif trip_s is not None:
         time_s = trip_s
     else:
@@ -64,7 +73,16 @@ def key_time_s(analysis: Analysis) -> float:
     return min(max(time_s, 0.0), analysis.record.duration_s)
 
 
-def first_trip_s(diagnosis: Diagnosis) -> float | None:
+def _key_fault(diagnosis: Diagnosis) -> Fault | None:
+    trip_s = _first_trip_s(diagnosis)
+    for fault in diagnosis.faults:
+        end_s = math.inf if fault.cleared_s is None else fault.cleared_s + _RESET_S
+        if trip_s is None or fault.inception_s - _USUAL_CYCLE_S <= trip_s <= end_s:
+            return fault
+    return None
+
+
+def _first_trip_s(diagnosis: Diagnosis) -> float | None:
     observed = diagnosis.observed
     return observed.trips[0].time_s if observed.trip_s is None and observed.trips else observed.trip_s
 

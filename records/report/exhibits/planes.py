@@ -19,7 +19,7 @@ from records.signals.measurements import Measurements
 
 _ZONE = Style("#47525f", width=1.2, fill=0.035)
 _DYNAMIC = Style("#aa4f86", (5, 3), 1.1)
-_CUTOUT = Style("#b87e00", (2, 2), 1.1, 0.12)
+_CUTOUT = Style("#b87e00", width=0.9, fill=0.1)
 _LINE = Style(INK, width=2.6)
 _OPERATES = Style("#47525f", width=1.2, fill=0.08)
 _NOISE_MULTIPLE = 5  # a loop current under this many times the noise gives no impedance
@@ -124,6 +124,9 @@ def _plain_impedance(analysis: Analysis, m: Measurements) -> ComplexArray:
     line = analysis.settings.line
     currents = loop_currents(m.i, residual_factor(line.z1.value, line.z0.value) if line and line.z0 else 0j)
     flowing = m.valid & (np.abs(currents) > _NOISE_MULTIPLE * m.noise_a)
+    for pole in analysis.diagnosis.observed.poles:  # an open phase's loops wander with the induced voltage
+        until = m.size if pole.reclosed_s is None else m.index(pole.reclosed_s + m.cycle_s)
+        flowing[[pole.phase in loop for loop in LOOPS], m.index(pole.opened_s + m.cycle_s) : until] = False
     impedance: ComplexArray = np.full(currents.shape, complex(np.nan, np.nan))
     np.divide(loop_voltages(m.v), currents, out=impedance, where=flowing)
     return impedance
@@ -132,7 +135,7 @@ def _plain_impedance(analysis: Analysis, m: Measurements) -> ComplexArray:
 def _impedance_plane(
     analysis: Analysis, m: Measurements, loops: Sequence[str], impedance: ComplexArray, traces: Sequence[ElementTrace]
 ) -> Plane:
-    shapes = [shape for trace in traces for shape in _outlines(trace, loops)]
+    shapes = _without_repeats([shape for trace in traces for shape in _outlines(trace, loops)])
     line = analysis.settings.line
     if line and m.primary:
         shapes += [Curve([0j, line.z1.value], "Line", _LINE), Point(line.z1.value, "Line end")]
@@ -156,14 +159,27 @@ def _outlines(trace: ElementTrace, loops: Sequence[str]) -> Iterator[Curve | Poi
         if not (set(outline.loops) & set(loops) and points.size):
             continue
         if outline.cutout:
-            yield Curve(points, "Load cut-out", _CUTOUT, fit=False)
+            ends = points[[0, -1]] + _ENDLESS * (points[[0, -1]] - points[[1, -2]])
+            yield Curve(np.concatenate([ends[:1], points, ends[1:]]), "Load cut-out", _CUTOUT, fit=False)
         elif outline.dynamic:
-            yield Curve(points, outline.label, _DYNAMIC, fit=False)
+            # Every zone's would hide the picture, and it matters only to one that decides while the memory lasts.
+            if not trace.result.delay_s and trace.result.direction != "reverse":
+                yield Curve(points, outline.label, _DYNAMIC, fit=False)
         else:
             yield Curve(points, style=_ZONE)
             # Its upper right shoulder, or the lower left of a reverse zone: clear of the line and of other zones.
             towards = (1 + 2j) * (1 if points.imag.mean() >= 0 else -1)
             yield Point(complex(points[(points / towards).real.argmax()]), trace.result.name, MUTED, marker=False)
+
+
+def _without_repeats(shapes: Sequence[Curve | Point]) -> list[Curve | Point]:
+    """Zones mostly share one load cut-out, whose shading would darken with every copy."""
+
+    def identity(shape: Curve | Point) -> object:
+        is_cutout = isinstance(shape, Curve) and shape.style is _CUTOUT
+        return np.asarray(shape.points)[2:-2].tobytes() if isinstance(shape, Curve) and is_cutout else id(shape)
+
+    return list({identity(shape): shape for shape in shapes}.values())
 
 
 def _box(points: ComplexArray | Sequence[complex]) -> tuple[complex, complex]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from records.analysis import Analysis
 from records.arrays import FloatArray
-from records.elements.trace import ElementTrace
+from records.elements.trace import ElementTrace, TorquePlane
 from records.record import Record
 from records.report.decimate import envelope
 from records.report.exhibits.focus import cycle_s
@@ -18,6 +18,7 @@ from records.report.svg.lines import Guide
 from records.report.svg.style import Style, nth_style
 from records.signals.roles import Bay, Pick
 
+_LEAST_CURRENT = 0.1  # of the pickup: the torque of less is the angle of noise
 _SHOWN_WITHOUT_BAY = 6  # channels, where none has a role
 
 
@@ -107,7 +108,7 @@ def waveform_strips(analysis: Analysis) -> tuple[Strip, ...]:
 def channel_strip(analysis: Analysis, index: int) -> Strip:
     """Any one analog channel, in its own unit."""
     channel = analysis.record.analog[index - 1]
-    line = Line(str(index), nth_style(6, 1.1), channel.values_in, channel.name)
+    line = Line(f"#{index}", nth_style(6, 1.1), channel.values_in, channel.name)
     return _recorded(analysis, f"channel-{index}", channel.name or f"Channel {index}", channel.unit, (line,), None)
 
 
@@ -119,10 +120,15 @@ def element_strips(analysis: Analysis) -> Iterator[Strip]:
             guides = (Guide(1, "operates above"),)
             yield Strip(f"sum-{number}", f"{name} running sum", "pu", trace.time_s, lines, guides=guides)
         if trace.torque:
-            lines, guides = _rows(trace, trace.torque.cosine), (Guide(0, "operates above"),)
+            lines, guides = _rows(trace, _torque(trace, trace.torque)), (Guide(0, "operates above"),)
             yield Strip(
                 f"torque-{number}", f"{name} torque", "pu", trace.time_s, lines, guides=guides, y_span=(-1.2, 1.2)
             )
+
+
+def _torque(trace: ElementTrace, plane: TorquePlane) -> FloatArray:
+    flowing = np.abs(plane.current) > _LEAST_CURRENT * getattr(trace.element, "pickup_a", 0.0)
+    return np.where(flowing, plane.cosine, np.nan)
 
 
 def _rows(trace: ElementTrace, values: FloatArray) -> tuple[Line, ...]:

@@ -1,6 +1,7 @@
 """The three accounts on one time axis: the system, the replayed elements and the recorded signals."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,6 +18,7 @@ from records.signals.roles import Signal
 
 Group = Literal["System", "Replayed", "Recorded"]
 Look = Literal["fault", "state", "pickup", "blocked", "timed_out", "trip", "signal"]
+_LEADING = 4  # a relay repeats one trip on a dozen signals, which must not crowd out the breaker and the starts
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def timeline_rows(analysis: Analysis, span: Span, pixels: int, every_signal: boo
     signals = {signal.index: signal for signal in bay.signals} if bay else {}
     quiet_trips = [] if analysis.diagnosis.observed.trip_s is not None else _general_trips(list(signals.values()))
     moved = [channel for channel in analysis.record.status if channel.edges.size or channel.index in quiet_trips]
-    moved.sort(key=lambda channel: _rank(channel, signals.get(channel.index)))
+    moved = _in_order(moved, signals)
     still = [each for each in analysis.record.status if every_signal and not (each.edges.size or each in moved)]
     return rows + [
         _status(channel, signals.get(channel.index), analysis.record.time_s, span, pixels) for channel in moved + still
@@ -53,12 +55,21 @@ def timeline_rows(analysis: Analysis, span: Span, pixels: int, every_signal: boo
 def _general_trips(signals: Sequence[Signal]) -> list[int]:
     """Where nothing tripped, a few flat trip signals are the evidence."""
     trips = sorted((each for each in signals if each.role == "trip"), key=lambda each: each.function is not None)
-    return [signal.index for signal in trips[:3]]
+    return [signal.index for signal in trips[:_LEADING]]
 
 
-def _rank(channel: StatusChannel, signal: Signal | None) -> tuple[bool, bool, int]:
-    """Trips, then the bay's other signals, then the rest; each in the order in which they moved."""
-    return not (signal and signal.role == "trip"), signal is None, int(channel.edges[0]) if channel.edges.size else 0
+def _in_order(channels: Sequence[StatusChannel], signals: Mapping[int, Signal]) -> list[StatusChannel]:
+    """The first few trips, the first few of each other role, then the rest; each in the order in which they moved."""
+    seen: Counter[str] = Counter()
+
+    def rank(channel: StatusChannel) -> int:
+        if channel.index not in signals:
+            return 3
+        seen[role := signals[channel.index].role] += 1
+        return 2 if seen[role] > _LEADING else int(role != "trip")
+
+    by_time = sorted(channels, key=lambda channel: int(channel.edges[0]) if channel.edges.size else 0)
+    return sorted(by_time, key=rank)
 
 
 def _system(diagnosis: Diagnosis, end_s: float) -> Iterator[Row]:
