@@ -56,6 +56,7 @@ def _trace(context: Context, element: Element) -> ElementTrace:
         margins=reading.margins,
         margin=margin,
         sustained=sustained,
+        multiples=reading.multiples,
         impedance=reading.impedance,
         voltage_plane=reading.voltage_plane,
         torque=reading.torque,

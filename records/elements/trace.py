@@ -62,6 +62,7 @@ class ElementTrace:
     margins: FloatArray
     margin: FloatArray  # of the best row
     sustained: FloatArray  # the margin held over the last quarter cycle of settled phasors, else NaN
+    multiples: FloatArray | None = None  # of an overcurrent element's pickup, rows by samples
     impedance: ComplexArray | None = None
     voltage_plane: VoltagePlane | None = None
     torque: TorquePlane | None = None

@@ -17,6 +17,10 @@ def change_of(element: Element, key: str, after: Any) -> Change:
     return Change(key=f"elements.{element.name}.{key}", before=before, after=after)
 
 
+def step_text(change: Change, unit: str) -> str:
+    return f"{change.key.removeprefix('elements.')} to {change.after:g} {unit}".rstrip()
+
+
 def addition(settings: Settings, name: str, keys: dict[str, Any]) -> Change:
     """A new element, under a name that is free."""
     taken = {element.name for element in settings.elements}

@@ -14,8 +14,7 @@ _INSPECT: dict[Cause, str] = {
     "ct_polarity": "Check the CTs' polarity and star point by primary injection or on load, against the voltages.",
     "ct_saturation": "Measure the CTs' burden and magnetising curve against this current, and demagnetise them.",
     "open_phase": (
-        "Patrol the line for a broken conductor or jumper, and check each pole of the breaker and the disconnectors. "
-        "Check the pickup and delay of the earth-fault and negative-sequence elements against the load's unbalance."
+        "Patrol the line for a broken conductor or jumper, and check each pole of the breaker and the disconnectors."
     ),
     "reverse_phase_sequence": "Check the phasing from the primary conductors through to the relay's terminals.",
     "voltage_dead_zone": "Check the relay's voltage memory, its switch-onto-fault logic and its high-set overcurrent.",

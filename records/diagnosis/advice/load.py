@@ -1,13 +1,14 @@
-"""Remedies for a trip on load: a cut-out, or a shorter reach."""
+"""Remedies for a trip on load: a cut-out, a shorter reach, or a higher pickup."""
 
 import cmath
 import math
 from collections.abc import Iterator
 
 from records.diagnosis.advice.case import Case, Proposal, stepped
-from records.diagnosis.advice.changes import apply_changes, change_of
+from records.diagnosis.advice.changes import apply_changes, change_of, step_text
 from records.diagnosis.advice.cover import cover_lost, zone
 from records.diagnosis.model import Change
+from records.elements.current import CurrentElement
 from records.elements.distance import Distance
 from records.elements.mho import Mho
 from records.elements.quadrilateral import Quadrilateral
@@ -41,9 +42,28 @@ def remedies(case: Case) -> Iterator[Proposal]:
 
     reaches = tuple(change for each in zones for change in _shorter(case, *each))
     if reaches and _keeps_the_line(case, reaches, names):
-        steps = listed([f"{change.key.removeprefix('elements.')} to {change.after:g} Ω" for change in reaches])
+        steps = listed([step_text(change, "Ω") for change in reaches])
         text = f"Shorten {steps}, to clear {seen} with the usual margin."
         yield Proposal(text, reaches, lambda new: cover_lost(case.settings, new, names))
+
+
+def higher_pickup(case: Case) -> Iterator[Proposal]:
+    """For overcurrent elements; also serves the unbalance that load has with a phase open."""
+    start, stop = (case.m.index(time_s) for time_s in case.window_s)
+    changes = []
+    for trace in case.tripping:
+        if isinstance(trace.element, CurrentElement) and trace.multiples is not None:
+            multiples = trace.multiples[:, start:stop][trace.picked[:, start:stop] & trace.settled[start:stop]]
+            pickup_a = trace.element.pickup_a * float(multiples.max(initial=1.0)) / KZ
+            changes.append(change_of(trace.element, "pickup_a", stepped(pickup_a, up=True)))
+    if changes:
+        steps = listed([step_text(change, "A") for change in changes])
+        lost = listed([f"{change.before:g} to {change.after:g} A" for change in changes])
+        yield Proposal(
+            f"Raise {steps}, to clear this current with the usual margin.",
+            tuple(changes),
+            lambda _: f"Faults of {lost} are no longer seen: check it against the least fault current.",
+        )
 
 
 def _cutout(element: Distance, loads: _Loads) -> Change:

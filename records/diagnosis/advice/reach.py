@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from records.diagnosis.account import IMPEDANCE_ERROR
 from records.diagnosis.advice.case import Case, Proposal, stepped
-from records.diagnosis.advice.changes import change_of
+from records.diagnosis.advice.changes import change_of, step_text
 from records.diagnosis.advice.cover import cover_lost, zone
 from records.diagnosis.model import Change
 from records.elements.distance import Distance
@@ -62,7 +62,7 @@ def longer(case: Case) -> Iterator[Proposal]:
 
 
 def _steps(changes: tuple[Change, ...]) -> str:
-    return listed([f"{change.key.removeprefix('elements.')} to {change.after:g}" for change in changes])
+    return listed([step_text(change, "" if change.key.endswith(".offset") else "Ω") for change in changes])
 
 
 def _reach(case: Case, trace: ElementTrace, wanted: float) -> Iterator[Change]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from records.diagnosis.advice.case import Case, Proposal, stepped
-from records.diagnosis.advice.changes import addition, change_of
+from records.diagnosis.advice.changes import addition, change_of, step_text
 from records.diagnosis.advice.cover import permitted_load_a, zone
 from records.diagnosis.model import Change
 from records.elements.distance import Distance
@@ -54,8 +54,8 @@ def _widen(case: Case, element: Mho | Quadrilateral, ground: bool, z: complex) -
     if isinstance(element, Quadrilateral):
         name = element.name
         changes = tuple(change_of(element, "ground_" * ground + key, value) for key, value in keys.items())
-        steps = [f"{change.key.rpartition('.')[2]} to {change.after:g}" for change in changes]
-        text = f"Widen {name}: set {listed(steps or [''])}, to take in {seen}."
+        steps = [step_text(change, "degrees" if change.key.endswith("_deg") else "Ω") for change in changes]
+        text = f"Widen {listed(steps)}, to take in {seen}."
     else:
         shared = element.model_dump(include={"k0", "kr", "kx", "parallel_compensation"}, exclude_defaults=True)
         shape = {"x_reach": stepped(quad.x_reach, up=False), **keys, "angle_deg": round(quad.angle_deg, 1)}

@@ -22,7 +22,8 @@ class Remedy:
 
 
 _FOR_A_TRIP: dict[Cause, tuple[Remedy, ...]] = {
-    "load_encroachment": (Remedy(load.remedies),),
+    "load_encroachment": (Remedy(load.remedies), Remedy(load.higher_pickup)),
+    "open_phase": (Remedy(load.higher_pickup),),
     "power_swing": (Remedy(swing.remedies),),
     "reverse_phase_sequence": (Remedy(direction.for_rotation),),
     "overreach": (Remedy(reach.shorter),),
@@ -49,13 +50,10 @@ def advise(analysis: "Analysis") -> tuple[Advice, ...]:
         return (inspection(root),)
     traces = tuple(trace for trace in analysis.traces if trace.element.trips)
     case = Case(analysis.diagnosis, analysis.settings, analysis.measurements, traces)
-    for cause in verdict.causes:
-        if changes := tuple(_proved(case, cause)):
-            return changes
-    departs = departure(case)
-    if departs is None:
-        return (inspection(root),)
-    return (departs, inspection(root)) if root == "open_phase" else (departs,)
+    changes = next(filter(None, (tuple(_proved(case, cause)) for cause in verdict.causes)), ())
+    advice = changes or tuple(filter(None, [departure(case)]))
+    # An open phase wants mending whatever the relay made of it.
+    return (inspection(root), *advice) if root == "open_phase" or not advice else advice
 
 
 def _proved(case: Case, cause: Cause) -> Iterator[Advice]:

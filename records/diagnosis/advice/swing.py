@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from records.diagnosis.advice.case import Case, Proposal
-from records.diagnosis.advice.changes import change_of
+from records.diagnosis.advice.changes import change_of, step_text
 from records.diagnosis.model import Change
 from records.elements.distance import Distance
 from records.events.words import listed
@@ -43,7 +43,7 @@ def remedies(case: Case) -> Iterator[Proposal]:
         if t.element.delay_s  # an instantaneous zone is not for slowing down
     )
     if len(delays) == len(case.tripping):
-        steps = listed([f"{change.key.removeprefix('elements.')} to {change.after:g} s" for change in delays])
+        steps = listed([step_text(change, "s") for change in delays])
         longest_s = max(change.after - change.before for change in delays)
         yield Proposal(
             f"Lengthen {steps}, to outlast the swing's stay inside.",

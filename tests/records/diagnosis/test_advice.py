@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from records.diagnosis.advice import advise, apply_changes
+from records.diagnosis.advice.case import Case, Proposal
+from records.diagnosis.advice.proof import proved
+from records.diagnosis.model import Change
 from records.pipeline import analyse, rejudge
 from records.settings.load import settings_from_dict
 from records.studies.simulation.recorder import simulate
@@ -63,6 +66,11 @@ def test_a_reach_that_would_uncover_the_line_is_not_offered():
     assert list(after(advice)) == ["elements.Z3.load_cutout"]
 
 
+def test_overcurrent_on_load_gets_a_higher_pickup():
+    (advice,) = advise(analysed(trip_on_load(polar(PHASE_V / 700, 20)), DOC | {"delay_s": 0.5}))
+    assert after(advice) == {"elements.DOC.pickup_a": pytest.approx(700 / 0.7, rel=0.011)}
+
+
 def test_a_quadrilateral_on_load_gives_up_resistive_reach():
     zone = Q1 | {"name": "Z3", "x_reach": 80, "r_reach": 110, "angle_deg": 90, "delay_s": 0.5}
     assert after(advise(analysed(trip_on_load(100 + 20j), zone))[1]) == {
@@ -81,11 +89,12 @@ def test_a_resistive_fault_gets_a_wider_zone_or_earth_fault_overcurrent(zone, ke
 
 
 def test_a_zone_is_not_widened_into_the_load():
-    event = Fault(position=0.3, fault_ohm=60, delta_deg=40, duration_s=1.2, fault="AB", remote_z1=0.2 + 3j)
-    analysis = analysed(event, Q1)
-    for advice in advise(analysis):
-        changed = rejudge(analysis, apply_changes(analysis.settings, advice.changes)).diagnosis
-        assert all(pickup.start_s > 0.1 for each in changed.elements for pickup in each.pickups)
+    # 10° across 80 Ω is a load of about 460 Ω.
+    analysis = analysed(Fault(position=0.2, fault_ohm=70, duration_s=1.2), Q1)
+    case = Case(analysis.diagnosis, analysis.settings, analysis.measurements, analysis.traces)
+    for r_reach, offered in ((120, True), (900, False)):
+        changes = (Change(key="elements.Z1.r_reach", before=15, after=r_reach),)
+        assert (proved(case, Proposal("Widen it.", changes, lambda _: "")) is not None) == offered
 
 
 @pytest.mark.parametrize(("position", "trips"), [(0.5, True), (-0.3, False)])
