@@ -20,6 +20,7 @@ from records.events.find import Events, find_events, with_remote
 from records.events.model import Indicators
 from records.formats.reader import read
 from records.record import Record
+from records.settings.check import check_settings
 from records.settings.model import Settings
 from records.signals.measure import measure
 from records.signals.measurements import Measurements
@@ -71,7 +72,8 @@ def analyse(
         events = find_events(m, channels.chosen.signals, resolved.settings, resolved.relay_rotation, trip_time_s)
         if remote is not None:
             events = _with_other_end(events, _read(remote), remote_bay)
-        return _judged(record, resolved, channels, m, events)
+        analysis = _judged(record, resolved, channels, m, events)
+        return _with_advice(analysis) if analysis.diagnosis.verdict.outcome == "maloperation" else analysis
 
 
 def rejudge(analysis: Analysis, settings: Settings) -> Analysis:
@@ -111,12 +113,28 @@ def _judged(record: Record, resolved: Resolved, channels: ChannelMap, m: Measure
     settings, signals = resolved.settings, channels.chosen.signals if channels.chosen else ()
     traces = replay(m, events.faults, events.indicators, settings)
     events = with_replay(events, traces, settings)
-    verdict = judge(Account(settings, events, traces, signals, resolved.stated, (*channels.doubts, *m.doubts)))
-    warnings = (*m.warnings, *m.doubts, *events.warnings)
+    doubts = (*m.doubts, *_mixed_values(settings))
+    verdict = judge(Account(settings, events, traces, signals, resolved.stated, (*channels.doubts, *doubts)))
+    warnings = (*m.warnings, *doubts, *events.warnings)
     diagnosis = assemble(
         record, resolved, channels, events.faults, events.indicators, events.observed, traces, verdict, warnings
     )
     return Analysis(record, resolved, channels, m, events, traces, diagnosis)
+
+
+def _mixed_values(settings: Settings) -> list[str]:
+    """Primary and secondary values mixed up would give a confident verdict on the wrong ohms."""
+    return [
+        f"The setting {found.key} {found.message}"
+        for found in check_settings(settings)
+        if found.check == "mixed_values"
+    ]
+
+
+def _with_advice(analysis: Analysis) -> Analysis:
+    from records.diagnosis.advice import advise  # most records need none, and start-up time counts
+
+    return replace(analysis, diagnosis=analysis.diagnosis.model_copy(update={"advice": advise(analysis)}))
 
 
 def _not_analysed(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from records.arrays import runs
+from records.diagnosis.account import IMPEDANCE_ERROR
 from records.elements.trace import ElementTrace
 from records.events.find import Events
 from records.events.model import Dwell, LoadEncroachment, Ohms, Swing
@@ -54,7 +55,7 @@ def _with_dwells(swing: Swing, events: Events, traces: tuple[ElementTrace, ...],
 def _load(events: Events, traces: tuple[ElementTrace, ...]) -> LoadEncroachment:
     scene, swing = events.scene, events.indicators.swing
     m = scene.m
-    if not any(trace.result.pickups for trace in traces):
+    if not any((trace.result.margin or -1.0) > -IMPEDANCE_ERROR for trace in traces):
         return LoadEncroachment()
     i0, i1, i2 = np.abs(scene.i012)
     load = m.valid & (i0 + i2 < BALANCED_SHARE * i1) & ((scene.v_pu.min(axis=0) > LOAD_VOLTAGE_PU) | (not m.voltages))
@@ -63,7 +64,7 @@ def _load(events: Events, traces: tuple[ElementTrace, ...]) -> LoadEncroachment:
         if start_s is not None:
             load[m.index(start_s) : m.size if end_s is None else m.index(end_s) + WINDOW] = False
     inside = {
-        trace.element.name: runs(trace.pickup & load, min_length=LEAST_CYCLES * PER_CYCLE)
+        trace.element.name: runs((trace.margin > -IMPEDANCE_ERROR) & load, min_length=LEAST_CYCLES * PER_CYCLE)
         for trace in traces
         if trace.element.trips
     }

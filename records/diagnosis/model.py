@@ -68,6 +68,7 @@ class Verdict(Result):
     causes: tuple[Cause, ...] = ()
     summary: str
     rule: str
+    about_s: float | None = None  # the event that it judges: an unwanted trip's time, else the fault's inception
     confidence: Confidence
     evidence: tuple[Evidence, ...] = ()
     next_steps: tuple[str, ...] = ()
@@ -110,7 +111,7 @@ class Diagnosis(Result):
     advice: tuple[Advice, ...] = ()
     bay: str | None = None
     bays: tuple[BaySummary, ...] = ()
-    channels: dict[str, ChannelChoice] = {}  # va … ic, vab … vca, residual, parallel_residual
+    channels: dict[str, ChannelChoice]  # va … ic, vab … vca, residual, parallel_residual
     signals: tuple[SignalChoice, ...] = ()
     settings: SettingsUsed
     faults: tuple[Fault, ...] = ()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from records.diagnosis.account import IMPEDANCE_ERROR, Account
+from records.diagnosis.finding import REMOTE_RECORD
 from records.events.location.ends import Ends
 from records.events.location.one_ended import locate
 from records.events.model import Fault, Location, Trip
@@ -17,6 +18,9 @@ PLACE_TEXT: dict[Place, str] = {
 }
 UNIT_FUNCTIONS = {"pilot", "differential"}
 IN_SERVICE_CYCLES = 3
+QUICKLY_S = 0.25  # another circuit's main protection and breaker clear within this
+WELL_INSIDE_PU = 0.75
+SOLID_OHM = 10.0  # with more fault resistance, a saturated CT's angle error can shorten the distance too
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ def whereabouts(
         return Whereabouts(("behind",))
     behind: tuple[Place, ...] = () if fault.direction else ("behind",)
     if ends and ends.kind == "through":
-        return Whereabouts(("beyond", *behind), fault.location)
+        return Whereabouts(("beyond", *behind), fault.location, missing=_missing(account, fault) if behind else None)
     location = _location_at(account, fault, trip)
     per_unit = location.per_unit if location else None
     if location and location.reliable and location.interval_pu and per_unit is not None:
@@ -45,9 +49,15 @@ def whereabouts(
             return Whereabouts(("on_line",), location)
         if min(least_pu, per_unit - IMPEDANCE_ERROR) > 1:
             return Whereabouts(("beyond",), location)
-    if trip is None and _line_stayed_in_service(account, fault):
-        basis = "It was cleared while this line went on carrying current, so it was not on this line."
-        return Whereabouts(("beyond", *behind), location, basis)
+    line = account.settings.line
+    compensated = line is not None and line.series_compensated
+    well_inside = per_unit is not None and not compensated and fault.direction and 0 <= per_unit < WELL_INSIDE_PU
+    if well_inside and location and _is_saturated(account, fault) and (location.fault_resistance_ohm or 0) < SOLID_OHM:
+        basis = "A saturated CT makes a fault look further away, and this one still measures well inside the line."
+        return Whereabouts(("on_line",), location, basis)
+    if trip is None and not well_inside and _line_stayed_in_service(account, fault):
+        basis = "It was cleared quickly while this line went on carrying current, so it was not on this line."
+        return Whereabouts(("beyond", *behind), location, basis, _missing(account, fault))
     scheme = account.settings.scheme
     unit = bool(UNIT_FUNCTIONS & functions) or (not functions and (scheme.pilot or scheme.differential))
     in_reach = per_unit is not None and per_unit < 1 + IMPEDANCE_ERROR
@@ -71,9 +81,14 @@ def _location_at(account: Account, fault: Fault, trip: Trip | None) -> Location 
     return locate(scene.m, later, scene.settings, scene.rotation, account.events.distortion.either) or first
 
 
+def _is_saturated(account: Account, fault: Fault) -> bool:
+    m = account.events.scene.m
+    return bool(account.events.distortion.either[:, m.index(fault.inception_s) : m.index(fault.stages[0].end_s)].any())
+
+
 def _line_stayed_in_service(account: Account, fault: Fault) -> bool:
     scene = account.events.scene
-    if fault.cleared_s is None:
+    if fault.cleared_s is None or fault.cleared_s - fault.inception_s > QUICKLY_S:
         return False
     cleared = scene.m.index(fault.cleared_s)
     after = slice(cleared + WINDOW, cleared + WINDOW * IN_SERVICE_CYCLES)
@@ -88,4 +103,4 @@ def _missing(account: Account, fault: Fault) -> str:
         return "the CT and VT ratios (ct_ratio and vt_ratio in the settings)"
     if account.settings.line is None:
         return "the line's impedances ([line] in the settings)"
-    return "the record from the other end of the line (--remote)"
+    return REMOTE_RECORD

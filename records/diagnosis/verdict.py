@@ -8,8 +8,11 @@ from records.diagnosis.episodes import Episode, episodes_of
 from records.diagnosis.evidence import episode_evidence, fault_phrase, indicator_evidence
 from records.diagnosis.finding import Finding, undecided
 from records.diagnosis.model import Evidence, Kind, Outcome, Verdict
-from records.diagnosis.place import PLACE_TEXT
+from records.diagnosis.place import Whereabouts
 from records.diagnosis.rules import apply_rules
+from records.diagnosis.rules.functions import by_whom
+from records.events.polarity import outlived_our_opening
+from records.events.words import duration_text
 
 _GRAVITY: dict[Outcome, int] = {"correct_restraint": 0, "correct_operation": 1, "indeterminate": 2, "maloperation": 3}
 _PRC_004: dict[Kind, str] = {
@@ -57,6 +60,7 @@ def judge(account: Account) -> Verdict:
         causes=causes,
         summary=summary,
         rule=finding.rule,
+        about_s=_about_s(episode, finding),
         confidence=finding.confidence,
         evidence=(*indicator_evidence(account), *reasons, *episode_evidence(episode), *others[:MOST_OTHER_EPISODES]),
         next_steps=(*steps, *_repairs(account, causes)),
@@ -83,7 +87,7 @@ def _finding(episode: Episode) -> Finding:
     findings = [apply_rules(episode, place) for place in (where.places if where else (None,))]
     finding = findings[0]
     if where and len({(other.outcome, other.kind) for other in findings}) > 1:
-        finding = _place_not_known(episode, findings)
+        finding = _place_not_known(episode, where, finding)
     elif where and where.missing and finding.outcome == "indeterminate":
         finding = replace(finding, missing=tuple(dict.fromkeys((where.missing, *finding.missing))))
     elif where and where.basis and finding.confidence == "high":
@@ -99,17 +103,21 @@ def _finding(episode: Episode) -> Finding:
     return finding
 
 
-def _place_not_known(episode: Episode, findings: list[Finding]) -> Finding:
-    assert episode.where
-    likeliest, place = findings[0], PLACE_TEXT[episode.where.places[0]]
-    location = episode.where.location
-    located = location is not None and location.per_unit is not None
-    text = (
-        f"Whether it was on the line cannot be told. If it was {place}: {likeliest.text[0].lower()}{likeliest.text[1:]}"
-    )
+def _place_not_known(episode: Episode, where: Whereabouts, likeliest: Finding) -> Finding:
+    fault, trip = episode.fault, episode.trip
+    lasted = f"the {duration_text(episode.end_s - episode.start_s)} that it is seen to last"
+    did = f"There was no trip in {lasted}."
+    if trip:
+        did = (
+            "The current stopped, with no trip signal."
+            if trip.basis == "currents"
+            else f"The relay tripped{by_whom(episode)} after {duration_text(max(trip.time_s - episode.start_s, 0))}."
+        )
+    text = f"{did} Whether that was right depends on whether the fault was on the line, which needs {where.missing}."
     leans = likeliest.leans if likeliest.outcome == "indeterminate" else likeliest.outcome
-    missing = tuple(dict.fromkeys((*filter(None, [episode.where.missing]), *likeliest.missing)))
-    leans = leans if located or (episode.trip and episode.fault and episode.fault.direction) else None
+    located = where.location is not None and where.location.per_unit is not None
+    leans = leans if located or (trip and fault and fault.direction) else None
+    missing = tuple(dict.fromkeys(filter(None, (where.missing, *likeliest.missing))))
     return Finding("indeterminate", text, confidence="low", missing=missing, leans=leans, rule="place_not_known")
 
 
@@ -122,7 +130,15 @@ def _doubts(episode: Episode) -> list[str]:
         doubts.append(indicators.reverse_phase_sequence.summary or "")
     if episode.fault and episode.under(indicators.ct_open):
         doubts.append(indicators.ct_open.summary or "")
+    if episode.fault and outlived_our_opening(episode.account.events.scene, episode.fault):
+        doubts.append("The fault outlived this breaker's opening, so it may be on the bus with the CTs reversed.")
     return doubts
+
+
+def _about_s(episode: Episode, finding: Finding) -> float | None:
+    if episode.trip and (finding.kind == "unwanted_trip" or episode.fault is None):
+        return episode.trip.time_s
+    return episode.fault.inception_s if episode.fault else None
 
 
 def _sentence(episode: Episode, finding: Finding) -> str:

@@ -90,6 +90,9 @@ def observe(
 def _inferred_trips(poles: tuple[Pole, ...], faults: list[Fault]) -> list[Trip]:
     trips: list[Trip] = []
     for pole in poles:
+        together = sum(abs(other.opened_s - pole.opened_s) < ONE_TRIP_S for other in poles)
+        if together < 3 and not any(abs((fault.cleared_s or 0.0) - pole.opened_s) < ONE_TRIP_S for fault in faults):
+            continue  # one or two phases that stop with no fault are an open phase
         begun_s = max((fault.inception_s for fault in faults if fault.inception_s < pole.opened_s), default=0.0)
         time_s = max(pole.opened_s - USUAL_BREAKER_S, begun_s)
         if not trips or time_s - trips[-1].time_s > ONE_TRIP_S:

@@ -2,47 +2,73 @@
 
 import numpy as np
 
-from records.arrays import ComplexArray
+from records.arrays import ComplexArray, FloatArray
 from records.events.model import Direction, FaultType
 from records.events.scene import Scene, State
+from records.events.step_kinds import NEUTRAL_SHIFT_PU
 from records.signals.loops import LOOPS, faulted_loops, loop_voltages
+from records.signals.measurements import PER_CYCLE
 from records.signals.sequence import sequence
 
 NETWORK_ANGLE_RAD = np.radians(75)
 FAULT_CURRENT_LAG_RAD = np.radians(50)  # midway between a resistive fault and a solid one
 CLEAR_COSINE = 0.35  # 20° inside the boundary
 MEASURABLE_PU = 0.004
-DEAD_LINE_PU = 0.5
+ONSET_SAMPLES = PER_CYCLE // 5
 
 
 def direction_of(
-    scene: Scene, before: State, after: State, fault_type: FaultType, closed_dead: bool
+    scene: Scene, onset: int | None, before: State, after: State, fault_type: FaultType
 ) -> Direction | None:
     """A fault's own current flows into the passive network behind the relay: −ΔV/ΔI is inductive if it is forward.
 
-    `closed_dead`: the VTs are on a line that was dead, so only the line can hold the fault.
+    `onset` is the fault's first sample, if the cycle before it was recorded and steady.
     """
     change = after - before
     if not scene.m.voltages or scene.wiring.disagrees or change.current_a < 2 * scene.dead_a:
         return None
-    if closed_dead:
-        return "forward"
     v, i = sequence(change.v, scene.rotation), sequence(change.i, scene.rotation)
     v_pu = scene.per_unit(v)
-    if v_pu[1:].max() < 0.2 * v_pu[0] and v_pu[0] > 25 * MEASURABLE_PU:
+    if v_pu[1:].max() < 0.2 * v_pu[0] and v_pu[0] > NEUTRAL_SHIFT_PU:
         return _unearthed(scene, complex(v[0]), complex(i[0]))
+    by_source, by_memory = _by_source(v, i, v_pu, fault_type), _by_memory(before, change, fault_type)
+    line = scene.settings.line
+    compensated = line is not None and line.series_compensated
+    if by_source == by_memory and by_source and not compensated:
+        return by_source
+    by_onset = None if onset is None else _by_onset(scene, onset)
+    if compensated or by_source is None:
+        return by_onset or by_source or by_memory
+    if by_source == "reverse" and by_onset == "forward":  # a series capacitor behind the VT
+        return by_onset if by_memory == "forward" else None
+    return by_source
+
+
+def _by_memory(before: State, change: State, fault_type: FaultType) -> Direction | None:
+    """A stiff bus hardly moves, but the fault current still lags the voltage that drove it."""
+    rows = [LOOPS.index(loop) for loop in faulted_loops(fault_type)]
+    driving = loop_voltages(before.v)[rows] * np.exp(-1j * FAULT_CURRENT_LAG_RAD)
+    return _sign(driving * loop_voltages(change.i)[rows].conj())
+
+
+def _by_onset(scene: Scene, onset: int) -> Direction | None:
+    """In its first milliseconds a fault meets only inductance: a series capacitor has not yet charged."""
+    m = scene.m
+    start, stop = onset - 1, onset + ONSET_SAMPLES
+    if start < PER_CYCLE or stop > m.size:
+        return None
+    v, i = (x[:, start:stop] - x[:, start - PER_CYCLE : stop - PER_CYCLE] for x in (m.v_samples, m.i_samples))
+    if np.abs(v).max() < max(MEASURABLE_PU * m.nominal_v, 6 * m.noise_v):
+        return None
+    return _sign(-(np.cumsum(v, axis=1) * i).astype(np.complex128))
+
+
+def _by_source(v: ComplexArray, i: ComplexArray, v_pu: FloatArray, fault_type: FaultType) -> Direction | None:
     power = -v * (i * np.exp(1j * NETWORK_ANGLE_RAD)).conj() * (v_pu > MEASURABLE_PU)
     # Negative sequence is free of load, swing and mutual coupling, so it goes first where it is strong.
     if fault_type != "ABC" and abs(i[2]) > 0.2 * np.abs(i).max() and (direction := _sign(power[2:])):
         return direction
-    if direction := _sign(power if fault_type == "ABC" or abs(i[0]) < abs(i[1]) else power[:1]):
-        return direction
-    if v_pu.max() > 25 * MEASURABLE_PU:
-        return None
-    # A stiff bus hardly moves, and then the fault current lags the voltage that drove it.
-    rows = [LOOPS.index(loop) for loop in faulted_loops(fault_type)]
-    driving = loop_voltages(before.v)[rows] * np.exp(-1j * FAULT_CURRENT_LAG_RAD)
-    return _sign(driving * loop_voltages(change.i)[rows].conj())
+    return _sign(power if fault_type == "ABC" or abs(i[0]) < abs(i[1]) else power[:1])
 
 
 def _sign(power: ComplexArray) -> Direction | None:

@@ -8,9 +8,11 @@ from records.arrays import BoolArray, FloatArray, IntArray, runs
 from records.events.scene import Scene
 from records.signals.measurements import PER_CYCLE, WINDOW
 
-SATURATED_SHARE = 0.07  # second to fourth harmonics over the fundamental, once the offset's slope is taken out
+# Third to seventh harmonics over the fundamental. An offset or a subsynchronous current leaks into the second.
+SATURATED_SHARE = 0.05
 # The network's own harmonics show more in the voltage than in the current; a CT's do not show there at all.
 VOLTAGE_SHARE = 0.5
+VARISTOR_SHARE = 0.2  # a series capacitor's varistor distorts the current up to this
 MAIN_PHASE_SHARE = 0.5  # of the greatest phase; a smaller current has harmonics of the network's making
 HIGH_FLUX_SHARE = 0.7  # of the way from the middle of the flux's excursion to its end
 FLAT_BAND = 0.015  # of the range; a sinusoid stays this near its peak for 2.5 of 32 samples
@@ -51,7 +53,9 @@ def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
     size_v, voltage_share = _harmonic_share(m.v_samples, ends)
     voltage_share *= size_v / np.maximum(size_v, 0.2 * m.nominal_v + 1e-12)
     main = size_a > np.maximum(MAIN_PHASE_SHARE * size_a.max(axis=0), 20 * scene.dead_a)
-    distorted = main & (current_share > SATURATED_SHARE) & (voltage_share < VOLTAGE_SHARE * current_share)
+    line = scene.settings.line
+    least_share = VARISTOR_SHARE if line and line.series_compensated else SATURATED_SHARE
+    distorted = main & (current_share > least_share) & (voltage_share < VOLTAGE_SHARE * current_share)
     worst_share = 0.0
     for phase in np.flatnonzero(main.any(axis=1)):
         samples = m.i_samples[phase, start:stop]
@@ -71,7 +75,7 @@ def _harmonic_share(samples: FloatArray, ends: IntArray) -> tuple[FloatArray, Fl
     cycles = samples[:, ends[:, None] - np.arange(PER_CYCLE)[::-1]]
     slope = samples[:, ends] - samples[:, ends - PER_CYCLE]
     spectrum = np.abs(np.fft.rfft(cycles - slope[..., None] * _RAMP)) * np.sqrt(2) / PER_CYCLE
-    return spectrum[..., 1], np.linalg.norm(spectrum[..., 2:5], axis=-1) / (spectrum[..., 1] + 1e-12)
+    return spectrum[..., 1], np.linalg.norm(spectrum[..., 3:8], axis=-1) / (spectrum[..., 1] + 1e-12)
 
 
 def _is_network_step(scene: Scene, first_end: int, last_end: int) -> bool:

@@ -1,25 +1,19 @@
-"""How long a fault lasts, and the stages that it passes through."""
+"""How long a fault lasts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from records.arrays import BoolArray, IntArray, runs
-from records.events.fault_type import TYPES, fault_types, phases_of
-from records.events.model import FaultType
-from records.events.scene import Scene, State
-from records.events.steps import DEEP_SAG_PU, SAG_PU, UNBALANCE_PU, Step
+from records.arrays import BoolArray, runs
+from records.events.scene import Scene
+from records.events.step_kinds import DEEP_SAG_PU, SAG_PU, UNBALANCE_PU
+from records.events.steps import Step
 from records.signals.measurements import PER_CYCLE, WINDOW
-from records.signals.phasors import waveform
 from records.signals.sequence import sequence
 
 PERSISTS_SHARE = 0.3  # of what the fault first did
 RECOVERY_SHARE = 0.5  # of the sag, regained in one step: it was cleared, whatever swing follows
 LEAST_BREAK = 3 * PER_CYCLE // 2  # a current that reverses, as on a parallel line, passes through zero in less
-LEAST_STAGE = 3 * PER_CYCLE // 4  # a window that spans a change shows passing types for less
-JOINED_SAG_PU = 0.08  # a phase that joins the fault loses voltage
-JOINED_RISE = 1.8  # or, without voltages, gains current
-_STRIDE = PER_CYCLE // 8
 
 
 @dataclass(frozen=True)
@@ -55,7 +49,8 @@ def _persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolA
     first_sag_pu = before_pu[loop] - scene.loops_pu(after.v)[loop]
     excess_a = scene.i_a[phases, part].max(axis=0) - before.current_a
     first_excess_a = after.current_a - before.current_a
-    overcurrent = (excess_a > PERSISTS_SHARE * first_excess_a) & (first_excess_a > before.current_a)
+    most_excess_a = np.maximum.accumulate(np.maximum(excess_a, first_excess_a))
+    overcurrent = (excess_a > PERSISTS_SHARE * most_excess_a) & (first_excess_a > before.current_a)
     regained = sag_pu[np.maximum(np.arange(sag_pu.size) - WINDOW, 0)] - sag_pu > RECOVERY_SHARE * first_sag_pu
     if len(phases) == 3:
         if first_sag_pu < SAG_PU:
@@ -65,14 +60,15 @@ def _persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolA
 
     added_a = np.abs(scene.i012[::2, part] - sequence(before.i, scene.current_rotation)[::2, None]).sum(axis=0)
     first_a = scene.current_unbalance_a(step.change.i)
-    unbalanced = (added_a > PERSISTS_SHARE * first_a) & (first_a > 2 * scene.dead_a)
+    greatest_a = np.maximum.accumulate(np.maximum(added_a, first_a))  # a series capacitor rings on after a fault
+    unbalanced = (added_a > PERSISTS_SHARE * greatest_a) & (first_a > 2 * scene.dead_a)
     first_pu = scene.voltage_unbalance_pu(step.change.v)
     if first_pu > UNBALANCE_PU:
         added_pu = scene.per_unit(scene.v012[::2, part] - sequence(before.v, scene.rotation)[::2, None]).sum(axis=0)
         # A line that is cleared by one pole elsewhere leaves an unbalanced current, but gives the voltage back.
         unbalanced &= overcurrent | (added_pu > PERSISTS_SHARE * first_pu)
         unbalanced |= added_pu > 2 * PERSISTS_SHARE * first_pu
-    now_three_phase = overcurrent & (excess_a > 0.7 * first_excess_a) | (sag_pu > max(0.8 * first_sag_pu, DEEP_SAG_PU))
+    now_three_phase = overcurrent & (excess_a > 0.7 * most_excess_a) | (sag_pu > max(0.8 * first_sag_pu, DEEP_SAG_PU))
     return flowing & (unbalanced | now_three_phase & ~_after(regained & ~unbalanced))
 
 
@@ -92,55 +88,3 @@ def _last_fault_sample(scene: Scene, step: Step, faded: int, horizon: int) -> in
         size = np.abs(samples[:, start:stop] - samples[:, start + PER_CYCLE : stop + PER_CYCLE]).max(axis=0)
         return start + int(np.flatnonzero(size >= 0.35 * size.max())[-1]) + 1
     return max(faded - WINDOW // 2, step.at + 1)
-
-
-def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, swinging: bool) -> list[tuple[int, FaultType]]:
-    """The sample at which each stage begins, and its type."""
-    m = scene.m
-    at = np.arange(step.settled, max(stop, step.settled + 1), _STRIDE)
-    if swinging:  # the state before the fault is soon out of date
-        at = at[: PER_CYCLE // _STRIDE]
-    change = State(m.v[:, at] - step.before.v[:, None], m.i[:, at] - step.before.i[:, None])
-    types = fault_types(scene, step.before, change, saturated)
-    spells = _spells(types)
-    stages = [(step.at, TYPES[types[0]])]
-    reference, held = int(at[0]), spells[0][1]
-    for first, last in spells[1:]:
-        fault_type, middle = TYPES[types[first]], int(at[min((first + last) // 2, first + WINDOW // _STRIDE)])
-        if (last - first) * _STRIDE < LEAST_STAGE and (last < types.size or last - first < 2):
-            continue
-        if fault_type == stages[-1][1]:
-            held += last - first
-        elif (began := _evolution(scene, stages[-1][1], fault_type, reference, middle, int(at[first]))) is not None:
-            stages.append((max(began, stages[-1][0] + 1), fault_type))
-            reference, held = middle, last - first
-        elif last - first > held and at[first] - stages[-1][0] < WINDOW + 3 * PER_CYCLE // 2:
-            stages[-1], held = (stages[-1][0], fault_type), last - first  # its first look was a transient's
-    return stages
-
-
-def _spells(types: IntArray) -> list[tuple[int, int]]:
-    edges = [0, *(np.flatnonzero(np.diff(types)) + 1).tolist(), types.size]
-    return list(zip(edges[:-1], edges[1:], strict=True))
-
-
-def _evolution(scene: Scene, old: FaultType, new: FaultType, then: int, now: int, seen: int) -> int | None:
-    """The sample at which a phase or the earth joined the fault; None if the waveforms do not bear that out."""
-    m = scene.m
-    joined = [phase for phase in phases_of(new) if phase not in phases_of(old)]
-    if not joined:
-        earthed = new.endswith("G") and not old.endswith("G") and len(new) == 3
-        zero = scene.v012[0] if m.voltages == "phase" else scene.i012[0]
-        return seen - WINDOW // 2 if earthed and abs(zero[now]) > 4 * abs(zero[then]) else None
-    if scene.open[:, now].sum() > scene.open[:, then].sum():
-        return None
-    sagged = (scene.v_pu[joined, then] - scene.v_pu[joined, now]).min() > JOINED_SAG_PU
-    rose = (scene.i_a[joined, now] > JOINED_RISE * scene.i_a[joined, then]).all()
-    fed = rose and scene.i_a[joined, now].min() > 0.5 * scene.i_a[:, now].max()
-    if not (sagged or (fed and (scene.v_pu[joined, now] <= scene.v_pu[joined, then]).all())):
-        return None
-    samples, phasors = (m.i_samples, m.i) if rose else (m.v_samples, m.v)
-    start = max(seen - WINDOW - PER_CYCLE // 2, then - WINDOW // 2, 0)
-    earlier = phasors[joined, max(then, start)]
-    departure = np.abs(samples[joined, start:now] - waveform(earlier, start, now)).max(axis=0)
-    return start + int(np.argmax(departure > 0.25 * departure.max())) - 1

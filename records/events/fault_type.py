@@ -49,7 +49,7 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool) -> 
         # On an unearthed network one earth fault moves the neutral and nothing else.
         shifted = (v0 > 2 * TELLING_PU) & (np.maximum(v1, v2) < 0.2 * v0)
         if shifted.any():
-            types = np.where(shifted, _shifted_towards(before.v, v012[0]), types)
+            types = np.where(shifted, _earthed_phase(scene, before, change), types)
     return np.where((types >= 3) & (types < 6) & earthed, types + 3, types)
 
 
@@ -59,7 +59,11 @@ def _phases(change012: ComplexArray, rotation: Rotation) -> IntArray:
     return np.where(np.abs(negative) < BALANCED_SHARE * np.abs(positive), THREE_PHASE, _SECTORS[rotation][sector])
 
 
-def _shifted_towards(before_v: ComplexArray, shift_v: ComplexArray) -> IntArray:
-    """The neutral moves against the earthed phase's voltage, or up to 90° behind that through a resistance."""
-    towards: IntArray = np.argmax((-shift_v * np.exp(1j * SHIFT_LAG_RAD) * before_v.conj()[:, None]).real, axis=0)
-    return towards
+def _earthed_phase(scene: Scene, before: State, change: State) -> IntArray:
+    """The one phase whose current changed, if there is one. Else the neutral moved against that phase's voltage."""
+    _, middle_a, most_a = np.sort(np.abs(change.i), axis=0)
+    # Through a resistance the shift lags on an unearthed network; with a coil it may lead or lag.
+    lag_rad = 0.0 if scene.settings.system.earthing == "compensated" else SHIFT_LAG_RAD
+    against = -change.v.mean(axis=0) * np.exp(1j * lag_rad) * before.v.conj()[:, None]
+    alone = most_a > 3 * middle_a + 2 * scene.m.noise_a
+    return np.where(alone, np.argmax(np.abs(change.i), axis=0), np.argmax(against.real, axis=0))

@@ -25,6 +25,8 @@ from records.settings.model import Settings
 from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
 from records.signals.roles import Signal
 
+SETTLES = 3.0  # a step moves this many times as far in its window as in the next
+NOTABLE_STEP = 0.1  # of the current
 SAME_FAULT_S = 0.05  # faults this far apart in one record are as far apart in the other end's
 
 
@@ -47,11 +49,11 @@ def find_events(
     relay_rotation: Rotation | None,
     trip_time_s: float | None = None,
 ) -> Events:
-    scene, onsets, found, polarity = _true_faults(m, settings)
+    scene, found, polarity = _true_faults(m, settings)
     faulted = np.zeros(m.size, dtype=np.bool_)
     for fault in found.faults:
         faulted[m.index(fault.inception_s) : m.index(fault.cleared_s or fault.stages[-1].end_s) + WINDOW] = True
-    swing = find_swing(scene, faulted | _switched(scene, onsets))
+    swing = find_swing(scene, faulted | _switched(scene, found.changes))
     faults = [
         fault.model_copy(update={"during_swing": _during(swing.start_s, swing.end_s, fault, m.cycle_s)})
         for fault in found.faults
@@ -101,23 +103,30 @@ def _counterpart(fault: Fault, first: Fault, remote: tuple[Fault, ...]) -> Fault
     return next((far for far in remote if abs(far.inception_s - remote[0].inception_s - after_s) < SAME_FAULT_S), None)
 
 
-def _true_faults(m: Measurements, settings: Settings) -> tuple[Scene, list[int], Findings, PhaseIndicator]:
+def _true_faults(m: Measurements, settings: Settings) -> tuple[Scene, Findings, PhaseIndicator]:
     """The faults as they were on the system, with the currents turned round if they all prove to be reversed."""
     scene = set_scene(m, settings)
     onsets = abrupt_changes(scene)
     found = find_faults(scene, onsets)
     reason = impossible_reverse(scene, found.faults[0]) if found.faults else None
     if reason is None:
-        return scene, onsets, found, reversed_ct(scene)
+        return scene, found, reversed_ct(scene)
     turned = replace(scene.m, i=-scene.m.i, i_samples=-scene.m.i_samples)
     scene = replace(scene, m=turned, i012=-scene.i012)
     polarity = PhaseIndicator(detected=True, start_s=0.0, end_s=m.time(m.size), phases=("A", "B", "C"), summary=reason)
-    return scene, onsets, find_faults(scene, onsets), polarity
+    return scene, find_faults(scene, onsets), polarity
 
 
-def _switched(scene: Scene, onsets: list[int]) -> BoolArray:
+def _switched(scene: Scene, changes: list[Change]) -> BoolArray:
+    """The phasors that span a step. A fast swing's own turns can pass for changes, but they do not settle."""
     switched = np.zeros(scene.m.size, dtype=np.bool_)
-    for at in [*onsets, *(at for outage in scene.outages for at in (outage.start, outage.closed) if at)]:
+    steps = [at for outage in scene.outages for at in (outage.start, outage.closed) if at]
+    for change in changes:
+        size_a = np.abs(scene.i012[1, np.clip(change.at + WINDOW * np.arange(3), 0, scene.m.size - 1)])
+        during_a, after_a = np.abs(np.diff(size_a))
+        if change.kind != "load" or during_a > SETTLES * after_a + NOTABLE_STEP * size_a.max():
+            steps.append(change.at)
+    for at in steps:
         switched[max(at - PER_CYCLE // 8, 0) : at + WINDOW] = True
     return switched
 
@@ -127,9 +136,9 @@ def _during(start_s: float | None, end_s: float | None, fault: Fault, cycle_s: f
 
 
 def _located(scene: Scene, fault: Fault, distortion: Distortion, vt_failure: PhaseIndicator) -> Fault:
-    if vt_failure.start_s is not None and scene.wiring.reversed_vt is None:
-        if vt_failure.start_s <= fault.inception_s <= (vt_failure.end_s or 0):
-            return fault.model_copy(update={"direction": None})
+    failed = vt_failure.detected and (vt_failure.start_s or 0) <= fault.inception_s <= (vt_failure.end_s or 0)
+    if failed and scene.wiring.reversed_vt is None:
+        return fault.model_copy(update={"direction": None})
     location = locate(scene.m, fault, scene.settings, scene.rotation, distortion.either)
     return fault.model_copy(update={"location": location})
 

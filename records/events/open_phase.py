@@ -7,7 +7,7 @@ import numpy as np
 from records.arrays import BoolArray, runs
 from records.events.model import Fault, OpenPhase, PhaseIndicator, SequenceCurrents
 from records.events.scene import Scene, State
-from records.events.steps import CHARGING_SHARE, lost_phases
+from records.events.step_kinds import CHARGING_SHARE, lost_phases
 from records.events.words import phase_names, phases_text
 from records.settings.model import Settings
 from records.signals.measurements import PER_CYCLE, WINDOW

@@ -4,12 +4,14 @@ import numpy as np
 
 from records.events.model import Fault
 from records.events.scene import Scene
-from records.events.steps import SAG_PU
+from records.events.step_kinds import SAG_PU
 from records.signals.loops import LOOPS, faulted_loops, loop_voltages
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import sequence
 
 LINE_SHARE = 0.7  # of the line's impedance; well outside the measuring error
+CLOSE_PU = 0.1
+BEFORE_RECLOSING_S = 0.25  # no dead time is shorter, so the far end has not yet re-energised the line
 FOLLOWS_SHARE = 0.25  # of the sag may be left once the current has stopped
 
 
@@ -48,3 +50,20 @@ def ended_with_our_opening(scene: Scene, fault: Fault) -> bool:
     loops_v = loop_voltages(m.v_samples[:, start:stop].astype(np.complex128)).real
     rms_pu = np.sqrt((loops_v**2).mean(axis=1)) / np.repeat([1.0, np.sqrt(3)], 3) / m.nominal_v
     return bool(1 - rms_pu[LOOPS.index(faulted_loops(fault.type)[0])] < FOLLOWS_SHARE * (1 - fault.voltage_pu))
+
+
+def outlived_our_opening(scene: Scene, fault: Fault) -> bool:
+    """Whether a close fault held the voltage down after this breaker opened, and then gave it back.
+
+    Only a VT on the bus sees the voltage return, and this breaker would have freed the bus of a forward fault.
+    """
+    m = scene.m
+    if fault.direction != "forward" or fault.cleared_s is None or (fault.voltage_pu or 1.0) > CLOSE_PU:
+        return False
+    after = m.index(fault.cleared_s) + WINDOW + PER_CYCLE // 2
+    later = slice(after, m.index(fault.cleared_s + BEFORE_RECLOSING_S))
+    if later.stop <= after or not scene.open[:, later].all():
+        return False
+    loops_pu = scene.loops_pu(m.v[:, later])
+    steady = np.abs(loops_pu[:, -1] - 1).max() < SAG_PU
+    return bool(loops_pu[:, 0].min() < 2 * CLOSE_PU and steady)

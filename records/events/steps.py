@@ -1,34 +1,17 @@
-"""What kind of thing an abrupt change was: a short circuit, or one of the many things that are not."""
+"""The states on either side of an abrupt change."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from records.arrays import BoolArray
 from records.events.scene import Scene, State
 from records.signals.measurements import PER_CYCLE, WINDOW
-from records.signals.sequence import sequence
 
-StepKind = Literal["fault", "opening", "phase_lost", "energisation", "inrush", "voltage_lost", "load", "unclear"]
-
-LOST_SHARE = 0.3  # of its load; an open phase keeps only the charging current of what is still connected
-CHARGING_SHARE = 0.65  # on a long, lightly loaded line that may be this much, and then it leads by about 90°
-OPEN_PHASE_RISE = 1.75  # the phases left carry at most √3 times their load
-DEEP_SAG_PU = 0.15  # motor starts and inrush are planned to stay under this
-SAG_PU = 0.07
-UNBALANCE_PU = 0.03  # above what unbalanced load may cause
-UNBALANCED_SHARE = 0.3  # negative and zero sequence, of the greatest change in a phase
-FAULT_STEP_SHARE = 0.4  # of the load, for an unbalanced change
-OVERCURRENT = 4.0  # times the load, where the voltage cannot tell a three-phase fault from more load
-NO_RESPONSE_PU = 0.001  # any real bus moves more than this for a several-fold current
-UNCHANGED_PU = 0.02
-UNCHANGED_SHARE = 0.1
-SECOND_HARMONIC_SHARE = 0.15  # the usual restraint setting of transformer protection
-INDUCTIVE_COSINE = 0.64  # a fault current lags by over 50°, load by less
-NEAR_LINES = 3.0  # an impedance within this many line lengths is no load
-LIVE_PU = 0.8
-ABOVE_DEAD = 3.0  # a current this far above the dead level was real load
+GUARD = 3  # samples before an onset that interpolation may have touched
+POLE_SCATTER = PER_CYCLE  # the poles of one breaker close and open within this
+PRECURSOR_SHARE = 0.08  # of what follows within two cycles: arcing, or a filter's ripple, before the fault proper
+DRIFT_SHARE = 0.02  # of the current, in a cycle: the system is swinging
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,150 +28,51 @@ class Step:
         return self.after - self.before
 
 
-def kind_of(scene: Scene, step: Step) -> StepKind:
-    flowing = np.abs(step.after.i) >= scene.dead_a
-    if not flowing.any() and not step.closing.all() and scene.m.has_currents:
-        return "opening"
-    if step.change.current_a < max(UNCHANGED_SHARE * step.before.current_a, 2 * scene.dead_a):
-        return _voltage_step(scene, step)
-    if _lost_a_phase(scene, step):
-        return "phase_lost"
-    sag_pu = _sag_pu(scene, step, flowing)
-    if sag_pu < DEEP_SAG_PU and _is_inrush(scene, step):
-        return "inrush"
-    if (step.closing & flowing).any():
-        return _closing_step(scene, step, sag_pu)
-    change = step.change
-    unbalanced = scene.current_unbalance_a(change.i) > UNBALANCED_SHARE * change.current_a
-    if unbalanced or scene.voltage_unbalance_pu(change.v) > 2 * UNBALANCE_PU:
-        return _unbalanced_step(scene, step, sag_pu)
-    return _balanced_step(scene, step, sag_pu)
-
-
-def lost_phases(scene: Scene, state: State, load_a: float) -> BoolArray:
-    """The phases that carry next to none of a load."""
-    size_a = np.abs(state.i)
-    power = state.v * state.i.conj()
-    charging = (power.imag < -0.9 * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
-    lost: BoolArray = size_a < np.where(charging, CHARGING_SHARE, LOST_SHARE) * load_a
-    return lost
-
-
-def _lost_a_phase(scene: Scene, step: Step) -> bool:
-    load_a = step.before.current_a
-    lost = lost_phases(scene, step.after, load_a) & ~step.closing
-    if not lost.any() or lost.all() or step.after.current_a > OPEN_PHASE_RISE * load_a:
-        return False
-    # A load also draws less from a phase that a fault upstream has pulled down.
-    starved = lost & (scene.per_unit(step.after.v) < LIVE_PU) & (np.abs(step.after.i) >= scene.dead_a)
-    return not (scene.m.voltages and starved.any())
-
-
-def _sag_pu(scene: Scene, step: Step, flowing: BoolArray) -> float:
-    """The greatest fall of a loop voltage. A line-side VT on an open pole says nothing of the system."""
-    if not scene.m.voltages:
-        return 0.0
-    usable = (
-        flowing
-        | (scene.per_unit(step.before.v) > LIVE_PU) & ~step.closing
-        | step.closing.all() & _was_live(scene, step)
-    )
-    loops = np.concatenate([usable, usable & np.roll(usable, -1)])
-    before_pu = scene.loops_pu(step.before.v)
-    if (step.closing & flowing).any():
-        before_pu = np.maximum(before_pu, min(1.0, max(before_pu.max(), 1.0 - _was_live(scene, step))))
-    return float((before_pu - scene.loops_pu(step.after.v))[loops].max(initial=0.0))
-
-
-def _was_live(scene: Scene, step: Step) -> bool:
-    return bool(scene.per_unit(step.before.v).min() > LIVE_PU)
-
-
-def _is_inrush(scene: Scene, step: Step) -> bool:
-    """A second harmonic that lasts, in the current that was added."""
+def main_onset(scene: Scene, at: int) -> int:
+    """Where the change proper begins, if `at` is only its precursor."""
     m = scene.m
-    shares = []
-    for end in (step.settled + PER_CYCLE // 2, step.settled + 3 * PER_CYCLE // 2):
-        if end >= m.size or not m.valid[end]:
-            break
-        cycle = m.i_samples[:, end + 1 - PER_CYCLE : end + 1]
-        ramp = np.outer(m.i_samples[:, end] - m.i_samples[:, end - PER_CYCLE], np.arange(PER_CYCLE) / PER_CYCLE)
-        second_a = np.abs(np.fft.rfft(cycle - ramp)[:, 2]) * np.sqrt(2) / PER_CYCLE
-        added_a = np.abs(m.i[:, end] - step.before.i)
-        if not scene.open[np.argmax(added_a), end - WINDOW : end].any() and added_a.max() > 0.5 * step.change.current_a:
-            shares.append(np.linalg.norm(second_a) / np.linalg.norm(added_a))
-    return len(shares) == 2 and min(shares) > SECOND_HARMONIC_SHARE
+    stop = min(at + 2 * PER_CYCLE, m.size)
+    if at < PER_CYCLE or not m.valid[at:stop].all() or scene.open[:, at:stop].any():
+        return at
+    current_a, voltage_v = (
+        np.abs(samples[:, at:stop] - samples[:, at - PER_CYCLE : stop - PER_CYCLE]).max(axis=0)
+        for samples in (m.i_samples, m.v_samples)
+    )
+    small = int((np.maximum.accumulate(current_a) < PRECURSOR_SHARE * current_a.max()).sum())
+    if small <= PER_CYCLE // 2 or voltage_v[: PER_CYCLE // 2].max() > PRECURSOR_SHARE * m.nominal_v:
+        return at
+    return at + small - 1
 
 
-def _voltage_step(scene: Scene, step: Step) -> StepKind:
-    """The voltage moved and the current did not: a blown fuse, or a fault that this end does not feed."""
-    before_pu, after_pu = scene.loops_pu(step.before.v), scene.loops_pu(step.after.v)
-    if not _was_live(scene, step) or (before_pu - after_pu).max() < DEEP_SAG_PU:
-        return "load"
-    fallen = (before_pu - after_pu)[:3] > DEEP_SAG_PU
-    loaded = not step.closing.any() and scene.m.has_currents
-    if fallen.all() or scene.m.voltages == "line":
-        if loaded:
-            return "voltage_lost"
-        return "fault" if after_pu.max() > 2 * DEEP_SAG_PU and not scene.m.has_currents else "unclear"
-    if not fallen.any() or scene.per_unit(step.change.v)[~fallen].max() > UNCHANGED_PU:
-        neutral_shift = abs(sequence(step.change.v, scene.rotation)[2]) < 0.2 * abs(step.change.v.mean())
-        return (
-            "fault" if neutral_shift or not scene.open[:, step.at - 1].any() or not scene.m.has_currents else "unclear"
-        )
-    return "voltage_lost" if loaded or after_pu[:3][fallen].max() < DEEP_SAG_PU else "unclear"
+def step_at(scene: Scene, at: int, later: list[int], earlier: int | None) -> Step | None:
+    """None if the waveform ends before the change has settled. `earlier` is the change before this one."""
+    m = scene.m
+    last = max((earlier if earlier is not None and at - earlier < WINDOW + GUARD else at) - GUARD, 0)
+    switched = [
+        n for outage in scene.outages for n in (outage.start, outage.closed) if n and 0 <= n - at <= POLE_SCATTER
+    ]
+    settled = max([at, *switched]) + WINDOW
+    if settled >= m.size or not m.valid[at : settled + 1].all():
+        return None
+    cuts = [outage.start for outage in scene.outages if outage.interrupted and outage.start > at + POLE_SCATTER]
+    stop = min(settled + PER_CYCLE // 2, m.size, *cuts, *(onset for onset in later[:2] if onset > settled))
+    settled = min(settled, stop - 1)
+    before = _carried_on(scene, last, (settled + stop) // 2)
+    return Step(at, settled, stop, before, scene.state(settled, stop), scene.open[:, last])
 
 
-def _closing_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
-    """Current where there was none: a breaker closed, or an unloaded line was faulted."""
-    after = step.after
-    unbalanced = scene.current_unbalance_a(after.i) > UNBALANCED_SHARE * after.current_a
-    earlier_a = scene.i_a[:, : step.at].max(axis=0)
-    earlier_a = earlier_a[earlier_a >= ABOVE_DEAD * scene.dead_a]
-    overcurrent = earlier_a.size > 0 and after.current_a > OVERCURRENT * earlier_a[0]
-    if scene.m.voltages:
-        moved = _was_live(scene, step) and scene.voltage_unbalance_pu(step.change.v) > UNBALANCE_PU / 3
-        if sag_pu > DEEP_SAG_PU or (unbalanced and (moved or overcurrent)) or _is_near(scene, after):
-            return "fault"
-        return "unclear" if unbalanced and (np.abs(after.i) >= scene.dead_a).all() else "energisation"
-    if overcurrent:
-        return "fault"
-    if earlier_a.size:
-        return "energisation"
-    cut_off = any(outage.interrupted and outage.start > step.at for outage in scene.outages)
-    return "fault" if unbalanced and cut_off else "unclear"
-
-
-def _unbalanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
-    before, after, change = step.before, step.after, step.change
-    more_current = scene.current_unbalance_a(after.i) > 1.2 * scene.current_unbalance_a(before.i)
-    more_voltage = scene.voltage_unbalance_pu(after.v) - scene.voltage_unbalance_pu(before.v) > UNBALANCE_PU
-    if not (more_current or more_voltage or sag_pu > DEEP_SAG_PU):
-        return "load"
-    if sag_pu > DEEP_SAG_PU or (more_voltage and sag_pu > SAG_PU):
-        return "fault"
-    needed = FAULT_STEP_SHARE if scene.per_unit(change.v).max() > NO_RESPONSE_PU else 1.0
-    return "fault" if more_current and change.current_a > needed * before.current_a else "unclear"
-
-
-def _balanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
-    after, load_a = step.after, step.before.current_a
-    if sag_pu > DEEP_SAG_PU:
-        return "fault"
-    if scene.per_unit(step.change.v).max() < NO_RESPONSE_PU:
-        if after.current_a > OVERCURRENT * load_a:
-            return "fault"
-        return "unclear" if after.current_a > 2 * load_a else "load"
-    power = sequence(step.before.v, scene.rotation)[1] * sequence(step.change.i, scene.current_rotation)[1].conj()
-    if after.current_a < 1.5 * load_a or abs(power.real) > INDUCTIVE_COSINE * abs(power):
-        return "load"
-    return "fault" if sag_pu > SAG_PU or _is_near(scene, after) else "unclear"
-
-
-def _is_near(scene: Scene, state: State) -> bool:
-    line = scene.settings.line
-    if line is None or not scene.m.primary:
+def is_drifting(scene: Scene, last: int) -> bool:
+    if last < 2 * PER_CYCLE + WINDOW or not scene.m.valid[last - 2 * PER_CYCLE]:
         return False
-    power = state.v * state.i.conj()
-    near = np.abs(state.v) < NEAR_LINES * abs(line.z1.value) * np.abs(state.i)
-    return bool((near & (power.imag > 0) & (np.abs(power.real) < INDUCTIVE_COSINE * np.abs(power))).all())
+    now, earlier, earliest = scene.i012[1, last - np.arange(3) * PER_CYCLE]
+    drift = abs(now - earlier)
+    return bool(drift > DRIFT_SHARE * abs(now) + scene.dead_a and abs(now - 2 * earlier + earliest) < 0.6 * drift)
+
+
+def _carried_on(scene: Scene, last: int, to: int) -> State:
+    """The state before a change, run on at its own rate of drift to where it is compared."""
+    before = scene.state(last)
+    if not is_drifting(scene, last):
+        return before
+    drift, cycles = before - scene.state(last - PER_CYCLE), (to - last) / PER_CYCLE
+    return State(before.v + drift.v * cycles, before.i + drift.i * cycles)

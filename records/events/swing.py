@@ -1,6 +1,7 @@
 """Power swings: balanced quantities that change smoothly and far."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -107,7 +108,7 @@ def _turns(time_s: FloatArray, values: FloatArray, least: float) -> list[int]:
 
 
 def _peaks(values: FloatArray, turns: list[int]) -> list[int]:
-    return [at for before, at in zip(turns[:-2], turns[1:-1], strict=True) if values[at] > values[before]]
+    return [at for before, at in pairwise(turns[:-1]) if values[at] > values[before]]
 
 
 def _angles_deg(stretch: _Stretch) -> FloatArray:
@@ -143,7 +144,9 @@ def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
     first, last = found[0][0], found[-1][0]
     measure = first.i_a if first.loaded else first.v_pu
     start_s = float(first.time_s[np.argmax(np.abs(measure - measure[0]) > MOVED_SHARE * np.ptp(measure))])
-    periods_s = np.concatenate([np.diff(stretch.time_s[peaks]) for stretch, peaks in found])
+    # The period is that of the deepest swings: what follows a separation is another oscillation.
+    deepest, peaks = min(found, key=lambda item: (len(item[1]) < 2, item[0].v_pu.min()))
+    periods_s = np.diff(deepest.time_s[peaks])
     slips = sum(len(_slips(stretch)) for stretch, _ in found) if m.voltages else 0
     min_voltage_pu = min(float(stretch.v_pu.min()) for stretch, _ in found) if m.voltages else None
     angle_deg = centre_pu = None

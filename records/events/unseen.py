@@ -4,7 +4,8 @@ import numpy as np
 
 from records.arrays import ComplexArray
 from records.events.scene import Scene, State
-from records.events.steps import DEEP_SAG_PU, LIVE_PU, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE, Step
+from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE
+from records.events.steps import Step
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import A, sequence
 

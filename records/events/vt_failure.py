@@ -6,7 +6,7 @@ from records.arrays import BoolArray, runs
 from records.events.faults import Change
 from records.events.model import PhaseIndicator
 from records.events.scene import Scene
-from records.events.steps import DEEP_SAG_PU, LIVE_PU
+from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU
 from records.events.words import phase_names, phases_text
 from records.signals.measurements import PER_CYCLE, WINDOW
 
@@ -28,7 +28,9 @@ def find_vt_failure(scene: Scene, changes: list[Change], faulted: BoolArray) -> 
     i0, i1, i2 = np.abs(scene.i012)
     sound = (i0 + i2 < BALANCED_SHARE * i1) & (i1 > 3 * scene.dead_a) & ~scene.open.any(axis=0) & ~faulted & m.valid
     partial = (lowest_pu < FROM_START_PU) & (np.abs(scene.v_pu.max(axis=0) - 1) < RAISED_PU - 1)
-    starts += [start - WINDOW for start, _ in runs(sound & partial, min_length=3 * PER_CYCLE)]
+    for start, _ in runs(sound & partial, min_length=3 * PER_CYCLE):
+        if not any(0 <= start - known <= 2 * WINDOW for known in starts):
+            starts.append(start - WINDOW)
     if not starts:
         return PhaseIndicator()
     start = max(min(starts), 0)

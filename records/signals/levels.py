@@ -45,11 +45,7 @@ def nominal_voltage(
     stated_v = float(nominal_kv * 1e3 / np.sqrt(3)) if nominal_kv else None
     at = np.flatnonzero(valid)[:: PER_CYCLE // 2]
     size = np.abs(v[:, at])
-    level = np.sort(size, axis=0)[1]
-    high = float(np.sort(level)[int(0.95 * (level.size - 1))])
-    if high < HEALTHY_BAND[0] * level.max():
-        high = float(level.max())
-    healthy_v = float(level[0]) if level[0] > 0.8 * high else high
+    healthy_v = _healthy_v(size)
     if stated_v is None or healthy_v == 0:
         return stated_v or healthy_v, None
     power = (v[:, at] * i[:, at].conj()).sum(axis=0)[np.argmax(np.abs(i[:, at]).sum(axis=0))]
@@ -62,3 +58,16 @@ def nominal_voltage(
         f"The record's healthy voltage is {healthy_v * np.sqrt(3) / 1e3:.4g} kV but nominal_kv is {nominal_kv:g}: "
         "check vt_ratio and channels.recorded_as."
     )
+
+
+def _healthy_v(size_v: FloatArray) -> float:
+    """The first steady, balanced voltage that is not far under the others; failing that, the middle phase's best."""
+    level = np.sort(size_v, axis=0)[1]
+    steady = (size_v.min(axis=0) > 0.9 * size_v.max(axis=0)) & (
+        np.abs(np.diff(level, append=level[-1])) <= 0.02 * level
+    )
+    steady &= level > 0.4 * level.max()
+    if not steady.any():
+        return float(np.sort(level)[int(0.95 * (level.size - 1))] if level[0] > 0.4 * level.max() else level.max())
+    levels = level[steady]
+    return float(levels[np.argmax(levels > 0.8 * np.sort(levels)[int(0.95 * (levels.size - 1))])])

@@ -10,6 +10,9 @@ def explain(question: Question) -> Explanation | None:
     if not (question.fault.during_swing if question.fault else episode.under(swing)):
         return None
     if not question.unwanted:
+        due = episode.due
+        if not (question.blind or (due and episode.account.settings.blocks_on_swing(due.name))):
+            return None
         step = "Check that swing blocking is released by a fault, and that a delayed element rides through the beats."
         return Explanation("power_swing", "during a power swing", None, step)
     dwells = [

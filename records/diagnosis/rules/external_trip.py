@@ -6,6 +6,7 @@ from records.diagnosis.finding import (
     ALL_SETTINGS,
     EVENT_LOG,
     LONGER_RECORD,
+    REMOTE_RECORD,
     TRIP_SIGNAL,
     Finding,
     maloperation,
@@ -49,16 +50,22 @@ def opening_without_signal(episode: Episode, fault: Fault, trip: Trip, place: Pl
     return undecided(text, TRIP_SIGNAL)
 
 
-def polarity_in_doubt(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
+def direction_in_doubt(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
+    """With the relay's own settings the polarity is taken as stated. A recorder's CTs are often the other way round."""
+    account, line = episode.account, episode.account.settings.line
     if place != "behind" or not fault.direction:
         return None
+    if line and line.series_compensated:
+        return undecided("A series capacitor can make a forward fault measure as reverse.", REMOTE_RECORD)
+    if account.knows_relay:
+        return None
     check = "a check of the CT polarity against a known load flow"
-    if ended_with_our_opening(episode.account.events.scene, fault):
-        text = "The voltage came back as this line's current stopped, which suggests a forward fault seen through reversed CTs."
+    if ended_with_our_opening(account.events.scene, fault):
+        text = "The voltage came back as the current stopped, as for a forward fault seen through reversed CTs."
         return undecided(text, check)
-    if episode.functions & UNIT_FUNCTIONS and episode.account.settings.line is None:
-        text = f"The trip was by {other_function(episode) or 'a unit scheme'}, which took the fault as internal: the recorded currents may be reversed."
-        return undecided(text, check)
+    if episode.functions & UNIT_FUNCTIONS and line is None:
+        name = other_function(episode) or "a unit scheme"
+        return undecided(f"The trip was by {name}, which took the fault as internal: the CTs may be reversed.", check)
     return None
 
 
@@ -93,13 +100,16 @@ def backup_not_known(episode: Episode, fault: Fault, trip: Trip, place: Place) -
 
 def not_its_to_clear(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding:
     text = f"The relay tripped after {duration_text(trip.time_s - fault.inception_s)}, when the fault was not its to clear."
+    if place == "behind" and not episode.replayed and ended_with_our_opening(episode.account.events.scene, fault):
+        caveat = "The fault ended as the current stopped, so confirm the recorded CT polarity."
+        return maloperation("unwanted_trip", f"{text} {caveat}", "medium")
     return maloperation("unwanted_trip", text, "high" if episode.account.knows_relay else "medium")
 
 
 RULES = (
     timed_backup,
     opening_without_signal,
-    polarity_in_doubt,
+    direction_in_doubt,
     tripped_by_another_function,
     inception_not_recorded,
     backup_not_known,

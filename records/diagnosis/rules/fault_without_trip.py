@@ -10,8 +10,9 @@ from records.diagnosis.finding import (
     maloperation,
     undecided,
 )
+from records.diagnosis.model import Confidence
 from records.diagnosis.place import Place
-from records.diagnosis.rules.timing import allowed_s, clearly_late_from_s, in_time_until_s
+from records.diagnosis.rules.timing import GRADING_STEP_S, allowed_s, clearly_late_from_s, in_time_until_s
 from records.events.model import Fault
 from records.events.words import duration_text
 
@@ -46,7 +47,13 @@ def backup_did_not_trip(episode: Episode, fault: Fault, place: Place) -> Finding
 def left_to_others(episode: Episode, fault: Fault, place: Place) -> Finding | None:
     if place == "on_line":
         return None
-    return Finding("correct_restraint", f"{_lasted(episode, fault)}; the relay did not trip, and no trip was due.")
+    account, text = episode.account, f"{_lasted(episode, fault)}; the relay did not trip"
+    if episode.opened_s is not None and not account.knows_relay:
+        return undecided(f"{text}, yet the line's current stopped with it.", EVENT_LOG, "correct_restraint")
+    if place == "beyond" and not account.knows_relay and episode.end_s - fault.inception_s > GRADING_STEP_S:
+        return undecided(f"{text}, though a backup trip may have been due.", ALL_SETTINGS, "correct_restraint")
+    confidence: Confidence = "high" if account.knows_relay else "medium"
+    return Finding("correct_restraint", f"{text}, and no trip was due.", confidence=confidence)
 
 
 def opened_by_something_else(episode: Episode, fault: Fault, place: Place) -> Finding | None:

@@ -56,7 +56,9 @@ def cause_not_recorded(episode: Episode, trip: Trip) -> Finding | None:
 
 def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
     events = episode.account.events
-    unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "inrush")]
+    unclear_s = [
+        events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "inrush", "cut_short")
+    ]
     earlier_s = [at_s for at_s in unclear_s if episode.start_s <= at_s <= trip.time_s]
     if not earlier_s or explain(episode, "unwanted_trip", None)[0].cause in ("vt_failure", "open_phase", "power_swing"):
         return None
@@ -107,7 +109,7 @@ def unclear_disturbance(episode: Episode) -> Finding | None:
         events.indicators.ct_open,
         events.indicators.swing,
     )
-    unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind == "unclear"]
+    unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "cut_short")]
     if not unclear_s or any(condition.detected for condition in conditions):
         return None
     text = f"The relay did not trip for a disturbance at {unclear_s[0]:.3f} s that is neither plainly a short circuit nor plainly not one."

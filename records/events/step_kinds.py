@@ -1,0 +1,225 @@
+"""What kind of thing an abrupt change was: a short circuit, or one of the many things that are not."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from records.arrays import BoolArray
+from records.events.scene import Scene, State
+from records.events.steps import GUARD, Step, is_drifting
+from records.signals.measurements import PER_CYCLE, WINDOW
+from records.signals.phasors import waveform
+from records.signals.sequence import sequence
+
+StepKind = Literal[
+    "fault", "opening", "phase_lost", "energisation", "inrush", "voltage_lost", "load", "unclear", "cut_short"
+]
+
+LOST_SHARE = 0.3  # of its load; an open phase keeps only the charging current of what is still connected
+CHARGING_SHARE = 0.65  # on a long, lightly loaded line that may be this much, and then it leads by about 90°
+OPEN_PHASE_RISE = 1.75  # the phases left carry at most √3 times their load
+DEEP_SAG_PU = 0.15  # motor starts and inrush are planned to stay under this
+SAG_PU = 0.07
+UNBALANCE_PU = 0.03  # above what unbalanced load may cause
+UNBALANCED_SHARE = 0.3  # negative and zero sequence, of the greatest change in a phase
+FAULT_STEP_SHARE = 0.4  # of the load, for an unbalanced change
+OVERCURRENT = 4.0  # times the load, where the voltage cannot tell a three-phase fault from more load
+NO_RESPONSE_PU = 0.001  # any real bus moves more than this for a several-fold current
+UNCHANGED_PU = 0.02
+UNCHANGED_SHARE = 0.1
+SECOND_HARMONIC_SHARE = 0.15  # the usual restraint setting of transformer protection
+LEAST_CREST = 1.41  # inrush is peakier than a sinusoid, a clipped fault current flatter
+INDUCTIVE_COSINE = 0.64  # a fault current lags by over 50°, load by less
+NEAR_LINES = 3.0  # an impedance within this many line lengths is no load
+LIVE_PU = 0.8
+PASSING_SHARE = 0.35  # a change that has fallen to this by the time it settles was a spike
+HIGHEST_PU = 1.05  # a fall from an overvoltage back to normal is no sag
+NEUTRAL_SHIFT_PU = 0.1  # earth-fault relays on unearthed networks are set from here up
+ABOVE_DEAD = 3.0  # a current this far above the dead level was real load
+
+
+def judge_step(scene: Scene, step: Step, later: list[int]) -> tuple[Step, StepKind]:
+    """A fault through a rising arc, or behind a series capacitor, may need another cycle or two to show."""
+    kind = _kind_of(scene, step)
+    if (kind in ("opening", "phase_lost") and _surged(scene, step)) or (kind == "fault" and _has_passed(scene, step)):
+        return step, "unclear"
+    if kind in ("load", "unclear") and not is_drifting(scene, step.at - GUARD):
+        start, stop = step.stop + PER_CYCLE, step.stop + 3 * PER_CYCLE // 2
+        if stop < min([scene.m.size, *later[:1]]) and scene.m.valid[stop]:
+            grown = replace(step, after=scene.state(start, stop))
+            unbalanced = scene.current_unbalance_a(grown.change.i) > 0.5 * grown.change.current_a
+            if unbalanced and _kind_of(scene, grown) == "fault":
+                return grown, "fault"
+    return step, kind
+
+
+def _surged(scene: Scene, step: Step) -> bool:
+    """Whether the current leapt before it stopped, as in a fault that a fuse clears within a cycle."""
+    peak_a = np.abs(scene.m.i_samples[:, step.at : step.settled]).max()
+    return bool(peak_a > OVERCURRENT * np.sqrt(2) * step.before.current_a)
+
+
+def _has_passed(scene: Scene, step: Step) -> bool:
+    """Whether the change was over within half a cycle, as a switching surge or a self-clearing flash is."""
+    samples, at = scene.m.i_samples, step.at
+    if at < PER_CYCLE or step.change.current_a < step.before.current_a:
+        return False
+    added_a = np.abs(samples[:, at : at + PER_CYCLE] - samples[:, at - PER_CYCLE : at]).max()
+    later_a = np.abs(samples[:, at + PER_CYCLE // 2 : at + 3 * PER_CYCLE // 2]).max()
+    return bool(later_a < PASSING_SHARE * added_a and later_a < 2 * np.sqrt(2) * step.before.current_a)
+
+
+def _kind_of(scene: Scene, step: Step) -> StepKind:
+    flowing = np.abs(step.after.i) >= scene.dead_a
+    if not flowing.any() and not step.closing.all() and scene.m.has_currents:
+        return "opening"
+    if step.change.current_a < max(UNCHANGED_SHARE * step.before.current_a, 2 * scene.dead_a):
+        return _voltage_step(scene, step)
+    if _lost_a_phase(scene, step):
+        return "phase_lost"
+    sag_pu = _sag_pu(scene, step, flowing)
+    if sag_pu < DEEP_SAG_PU and _is_inrush(scene, step):
+        return "inrush"
+    if (step.closing & flowing).any():
+        return _closing_step(scene, step, sag_pu)
+    change = step.change
+    unbalanced = scene.current_unbalance_a(change.i) > UNBALANCED_SHARE * change.current_a
+    if unbalanced or scene.voltage_unbalance_pu(change.v) > 2 * UNBALANCE_PU:
+        return _unbalanced_step(scene, step, sag_pu)
+    return _balanced_step(scene, step, sag_pu)
+
+
+def lost_phases(scene: Scene, state: State, load_a: float) -> BoolArray:
+    """The phases that carry next to none of a load."""
+    size_a = np.abs(state.i)
+    power = state.v * state.i.conj()
+    charging = (power.imag < -0.9 * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
+    lost: BoolArray = size_a < np.where(charging, CHARGING_SHARE, LOST_SHARE) * load_a
+    return lost
+
+
+def _lost_a_phase(scene: Scene, step: Step) -> bool:
+    load_a = step.before.current_a
+    lost = lost_phases(scene, step.after, load_a) & ~step.closing
+    if not lost.any() or lost.all() or step.after.current_a > OPEN_PHASE_RISE * load_a:
+        return False
+    # A load also draws less from a phase that a fault upstream has pulled down.
+    starved = lost & (scene.per_unit(step.after.v) < LIVE_PU) & (np.abs(step.after.i) >= scene.dead_a)
+    return not (scene.m.voltages and starved.any())
+
+
+def _sag_pu(scene: Scene, step: Step, flowing: BoolArray) -> float:
+    """The greatest fall of a loop voltage. A line-side VT on an open pole says nothing of the system."""
+    if not scene.m.voltages:
+        return 0.0
+    usable = (
+        flowing
+        | (scene.per_unit(step.before.v) > LIVE_PU) & ~step.closing
+        | step.closing.all() & _was_live(scene, step)
+    )
+    loops = np.concatenate([usable, usable & np.roll(usable, -1)])
+    before_pu = np.minimum(scene.loops_pu(step.before.v), HIGHEST_PU)
+    if (step.closing & flowing).any():
+        before_pu = np.maximum(before_pu, min(1.0, max(before_pu.max(), 1.0 - _was_live(scene, step))))
+    return float((before_pu - scene.loops_pu(step.after.v))[loops].max(initial=0.0))
+
+
+def _was_live(scene: Scene, step: Step) -> bool:
+    return bool(scene.per_unit(step.before.v).min() > LIVE_PU)
+
+
+def _is_inrush(scene: Scene, step: Step) -> bool:
+    """A second harmonic that lasts, in the current that was added."""
+    m = scene.m
+    shares = []
+    for end in (step.settled + PER_CYCLE // 2, step.settled + 3 * PER_CYCLE // 2):
+        if end >= m.size or not m.valid[end]:
+            break
+        cycle = m.i_samples[:, end + 1 - PER_CYCLE : end + 1]
+        ramp = np.outer(m.i_samples[:, end] - m.i_samples[:, end - PER_CYCLE], np.arange(PER_CYCLE) / PER_CYCLE)
+        spectrum_a = np.linalg.norm(np.fft.rfft(cycle - ramp), axis=0) * np.sqrt(2) / PER_CYCLE
+        second_a = spectrum_a[2] * (spectrum_a[2] > spectrum_a[5:].max())  # a line's ringing lies higher
+        added_a = np.abs(m.i[:, end] - step.before.i)
+        if not scene.open[np.argmax(added_a), end - WINDOW : end].any() and added_a.max() > 0.5 * step.change.current_a:
+            wave = (cycle - waveform(step.before.i, end + 1 - PER_CYCLE, end + 1))[np.argmax(added_a)]
+            peaked = np.abs(wave).max() > LEAST_CREST * np.sqrt(np.mean(wave**2))
+            shares.append(peaked * second_a / np.linalg.norm(added_a))
+    return len(shares) == 2 and min(shares) > SECOND_HARMONIC_SHARE
+
+
+def _voltage_step(scene: Scene, step: Step) -> StepKind:
+    """The voltage moved and the current did not: a blown fuse, or a fault that this end does not feed."""
+    m = scene.m
+    after_pu = scene.loops_pu(step.after.v)
+    fall_pu = np.minimum(scene.loops_pu(step.before.v), HIGHEST_PU) - after_pu
+    zero_pu, _, negative_pu = scene.per_unit(sequence(step.change.v, scene.rotation))
+    shifted = negative_pu < 0.2 * zero_pu and scene.per_unit(step.after.v.mean(keepdims=True))[0] > NEUTRAL_SHIFT_PU
+    if _was_live(scene, step) and shifted and zero_pu > NEUTRAL_SHIFT_PU:
+        return "fault"
+    if not _was_live(scene, step) or fall_pu.max() < DEEP_SAG_PU:
+        return "load"
+    fallen = fall_pu[:3] > DEEP_SAG_PU
+    loaded = m.has_currents and not step.closing.any()
+    if fallen.all() or m.voltages == "line":
+        if loaded:
+            return "voltage_lost"
+        return "fault" if after_pu.max() > 2 * DEEP_SAG_PU and not m.has_currents else "unclear"
+    if not fallen.any() or scene.per_unit(step.change.v)[~fallen].max() > UNCHANGED_PU:
+        return "fault" if loaded or not m.has_currents else "unclear"
+    return "voltage_lost" if loaded or after_pu[:3][fallen].max() < DEEP_SAG_PU else "unclear"
+
+
+def _closing_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
+    """Current where there was none: a breaker closed, or an unloaded line was faulted."""
+    after = step.after
+    unbalanced = scene.current_unbalance_a(after.i) > UNBALANCED_SHARE * after.current_a
+    earlier_a = scene.i_a[:, : step.at].max(axis=0)
+    earlier_a = earlier_a[earlier_a >= ABOVE_DEAD * scene.dead_a]
+    overcurrent = earlier_a.size > 0 and after.current_a > OVERCURRENT * earlier_a[0]
+    if scene.m.voltages:
+        moved = _was_live(scene, step) and sag_pu > UNBALANCE_PU
+        if sag_pu > DEEP_SAG_PU or (unbalanced and (moved or overcurrent)) or _is_near(scene, after):
+            return "fault"
+        return "unclear" if unbalanced else "energisation"
+    if overcurrent:
+        return "fault"
+    if earlier_a.size:
+        return "energisation"
+    cut_off = any(outage.interrupted and outage.start > step.at for outage in scene.outages)
+    return "fault" if unbalanced and cut_off else "unclear"
+
+
+def _unbalanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
+    before, after, change = step.before, step.after, step.change
+    more_current = scene.current_unbalance_a(after.i) > 1.2 * scene.current_unbalance_a(before.i)
+    more_voltage = scene.voltage_unbalance_pu(after.v) - scene.voltage_unbalance_pu(before.v) > UNBALANCE_PU
+    if not (more_current or more_voltage or sag_pu > DEEP_SAG_PU):
+        return "load"
+    if sag_pu > DEEP_SAG_PU or (more_voltage and sag_pu > SAG_PU):
+        return "fault"
+    needed = FAULT_STEP_SHARE if scene.per_unit(change.v).max() > NO_RESPONSE_PU else 1.0
+    return "fault" if more_current and change.current_a > needed * before.current_a else "unclear"
+
+
+def _balanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
+    after, load_a = step.after, step.before.current_a
+    if sag_pu > DEEP_SAG_PU:
+        return "fault"
+    if scene.per_unit(step.change.v).max() < NO_RESPONSE_PU:
+        if after.current_a > OVERCURRENT * load_a:
+            return "fault"
+        return "unclear" if after.current_a > 2 * load_a else "load"
+    power = sequence(step.before.v, scene.rotation)[1] * sequence(step.change.i, scene.current_rotation)[1].conj()
+    if after.current_a < 1.5 * load_a or abs(power.real) > INDUCTIVE_COSINE * abs(power):
+        return "load"
+    return "fault" if sag_pu > SAG_PU or _is_near(scene, after) else "unclear"
+
+
+def _is_near(scene: Scene, state: State) -> bool:
+    line = scene.settings.line
+    if line is None or not scene.m.primary:
+        return False
+    power = state.v * state.i.conj()
+    near = np.abs(state.v) < NEAR_LINES * abs(line.z1.value) * np.abs(state.i)
+    return bool((near & (power.imag > 0) & (np.abs(power.real) < INDUCTIVE_COSINE * np.abs(power))).all())
