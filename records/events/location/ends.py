@@ -75,7 +75,7 @@ def pair_ends(
     pair = Pair(near, far, modes(settings.line, local.nominal_hz)[0] if settings.line else Mode(0j, 0j))
     if reason := _same_end(pair) or _different_load(pair):
         return _mismatch(reason), None
-    ends = _differential(pair, local_fault, remote_fault)
+    ends = _differential(pair, local_fault, remote_fault, settings)
     if ends.kind == "internal" and _irreconcilable(pair, settings, local.nominal_v):
         return _mismatch("the two give the same voltage at no point of it (or the line data or a ratio is wrong)"), None
     return ends, pair
@@ -137,7 +137,7 @@ def _different_load(pair: Pair) -> str | None:
     return f"before the fault {near_w / 1e6:.1f} MW entered the line here and {far_w / 1e6:.1f} MW there{hint}"
 
 
-def _differential(pair: Pair, local_fault: Fault, remote_fault: Fault) -> Ends:
+def _differential(pair: Pair, local_fault: Fault, remote_fault: Fault, settings: Settings) -> Ends:
     """A current differential on what the fault added, with this end's current carried to the far bus."""
     turn = pair.turn()
     if turn is None or pair.local.before is None or pair.remote.before is None:
@@ -153,7 +153,9 @@ def _differential(pair: Pair, local_fault: Fault, remote_fault: Fault) -> Ends:
         kind, finding = "internal", "The fault is on the line"
     elif differential < THROUGH_SHARE * restraint:
         kind, finding = "through", "The fault current passes through the line"
-    if kind == "internal" and "reverse" in (local_fault.direction, remote_fault.direction):
+    # A series capacitor can turn a direction round.
+    plain = not (settings.line and settings.line.series_compensated)
+    if kind == "internal" and plain and "reverse" in (local_fault.direction, remote_fault.direction):
         kind, finding = "undecided", "The ends' currents do not cancel, yet one end sees the fault behind it"
     summary = f"{finding}: {differential:.0f} A of differential current against {restraint:.0f} A of restraint."
     return Ends(kind=kind, summary=summary, differential_a=round(differential, 1), restraint_a=round(restraint, 1))

@@ -16,6 +16,7 @@ from records.signals.loops import LOOPS, faulted_loops
 from records.signals.measurements import PER_CYCLE, Measurements
 
 TYPICAL_K0 = 2 / 3  # of an overhead line with Z0 = 3·Z1
+MOSTLY = 0.4  # mild distortion that spoils more of the samples is the network oscillating, not a CT
 PART_SHARE = 0.7  # the early and the late part overlap, so that each is long enough to fit
 
 
@@ -47,17 +48,10 @@ def measure_terminal(m: Measurements, fault: Fault, distorted: BoolArray, longes
     window = choose_window(m, fault, distorted, longest)
     if window is None:
         return None
-    span = slice(window.start, window.stop)
-    per_nominal = m.frequency_hz[window.start] / m.nominal_hz
-    v, i = m.v_samples[:, span], m.i_samples[:, span]
-    slope = slopes(m.i_samples, window.start, window.stop) * per_nominal
     if window.crooked:
-        weights = loop_weights(fault)
-        with_earth = weights + TYPICAL_K0 * weights.sum()
-        sound = sound_samples(weights @ v, with_earth @ i, with_earth @ slope, window.usable, m.nominal_v)
-        window = replace(window, usable=sound if sound.sum() >= FEWEST else window.usable, sound_share=sound.mean())
-    phasors = np.concatenate([v, i, slope]) @ _filters(window)
-    before = None if fault.prefault_s is None else m.index(fault.prefault_s)
+        window = _without_saturation(m, fault, window)
+    phasors = np.concatenate(_samples(m, window)) @ _filters(window)
+    before = None if fault.prefault_s is None else _before(m, fault.prefault_s, fault.inception_s)
     return Terminal(
         v=phasors[:3],
         i=phasors[3:6],
@@ -85,6 +79,29 @@ def series_ohm(voltage: complex, current: complex, slope: complex) -> complex | 
     if determinant <= 0:
         return None
     return complex((voltage.conjugate() * slope).imag, (current.conjugate() * voltage).imag) / determinant
+
+
+def _before(m: Measurements, prefault_s: float, inception_s: float) -> int:
+    """A fault that starts at a voltage zero is noticed late, and a little of it in the load spoils the distance."""
+    latest = m.index(prefault_s)
+    earlier = max(min(latest, m.index(inception_s) - PER_CYCLE // 4), 0)
+    return earlier if m.valid[earlier] else latest
+
+
+def _samples(m: Measurements, window: Window) -> tuple[FloatArray, FloatArray, FloatArray]:
+    span = slice(window.start, window.stop)
+    per_nominal = m.frequency_hz[window.start] / m.nominal_hz
+    return m.v_samples[:, span], m.i_samples[:, span], slopes(m.i_samples, window.start, window.stop) * per_nominal
+
+
+def _without_saturation(m: Measurements, fault: Fault, window: Window) -> Window:
+    v, i, slope = _samples(m, window)
+    weights = loop_weights(fault)
+    with_earth = weights + TYPICAL_K0 * weights.sum()
+    sound = sound_samples(weights @ v, with_earth @ i, with_earth @ slope, window.usable, m.nominal_v)
+    if window.otherwise and sound.mean() < MOSTLY:
+        return window.otherwise
+    return replace(window, usable=sound if sound.sum() >= FEWEST else window.usable, sound_share=float(sound.mean()))
 
 
 def _filters(window: Window) -> ComplexArray:

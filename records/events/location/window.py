@@ -18,6 +18,7 @@ WANTED = 3 * PER_CYCLE // 2  # enough to part the fundamental from an offset
 STEP_SHARE = 0.04  # a current that moves this much in half a cycle was switched, as when the far end opens
 SMOOTHING = PER_CYCLE // 6  # passes the 2nd and 3rd harmonics, and little from the 5th up
 CROOKED_SHARE = 0.02  # a current further than this from a sine wave with an offset may be saturated
+MILD_SHARE = 0.08  # saturation that distorts less than this leaves most samples sound
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Window:
     usable: BoolArray
     crooked: bool  # the currents are saturated, clipped or otherwise not sinusoidal
     sound_share: float = 1.0
+    otherwise: "Window | None" = None  # to use if the distortion proves not to be a CT's
 
     @property
     def cycles(self) -> float:
@@ -39,18 +41,21 @@ def choose_window(m: Measurements, fault: Fault, distorted: BoolArray, longest: 
     """The latest part of the fault's first steady stretch; all of it if the currents are distorted."""
     first = max(m.index(fault.inception_s) + FIRST_SKIP, STENCIL)
     end = m.index(fault.stages[0].end_s) if fault.stages else m.size
-    stop = _before_gap(m, first, min(end - END_MARGIN, first + longest, m.size - STENCIL))
+    stop = _before_gap(m, first, min(min(end, first - FIRST_SKIP + longest) - END_MARGIN, m.size - STENCIL))
     if stop - first < FEWEST:
         return None
     steady = _before_step(m, first, stop)
     length = steady - first
     start = first + min(max(length - WANTED, length // 5), SETTLING)
-    if not distorted[:, start - STENCIL : steady + STENCIL].any() and not _is_crooked(m, start, steady):
-        return Window(start, steady, np.ones(steady - start, dtype=np.bool_), False)
+    plain = Window(start, steady, np.ones(steady - start, dtype=np.bool_), False)
+    distortion = 1.0 if distorted[:, start - STENCIL : steady + STENCIL].any() else _distortion(m, start, steady)
+    if distortion < CROOKED_SHARE:
+        return plain
     # Saturation moves the phasors as a step would, so here the stretch runs on to the fault's end.
     flagged = distorted[:, first - STENCIL : stop + STENCIL].any(axis=0)
     usable = np.convolve(flagged, np.ones(2 * STENCIL + 1), "valid") == 0
-    return Window(first, stop, usable if usable.sum() >= FEWEST else np.ones_like(usable), True)
+    usable = usable if usable.sum() >= FEWEST else np.ones_like(usable)
+    return Window(first, stop, usable, True, otherwise=plain if distortion < MILD_SHARE else None)
 
 
 def slopes(samples: FloatArray, start: int, stop: int) -> FloatArray:
@@ -74,16 +79,17 @@ def _before_step(m: Measurements, first: int, stop: int) -> int:
     if settled.shape[1] <= half:
         return stop
     moved = np.abs(settled[:, half:] - settled[:, :-half]).max(axis=0)
-    steps = np.flatnonzero(moved > STEP_SHARE * np.abs(settled[:, 0]).max())
+    # A current that moves from the start is oscillating, and a longer window averages that out.
+    steps = np.flatnonzero(moved > max(STEP_SHARE * np.abs(settled[:, 0]).max(), 2 * moved[0]))
     # A phasor lags the step that moves it.
     return first + WINDOW + int(steps[0]) + half // 2 if steps.size else stop
 
 
-def _is_crooked(m: Measurements, start: int, stop: int) -> bool:
-    """A CT's distortion is of low order and not in the voltage; the line's own ringing is neither."""
+def _distortion(m: Measurements, start: int, stop: int) -> float:
+    """As a share of the current. A CT's is of low order and not in the voltage; the line's ringing is neither."""
     size = stop - start
     if size < PER_CYCLE // 2:
-        return False
+        return 0.0
     turns = np.arange(size) / PER_CYCLE
     basis = np.array([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns), np.ones(size), turns, turns**2])
     samples = np.concatenate([m.v_samples[:, start:stop], m.i_samples[:, start:stop]])
@@ -92,4 +98,5 @@ def _is_crooked(m: Measurements, start: int, stop: int) -> bool:
     rest = (sums[:, SMOOTHING:] - sums[:, :-SMOOTHING]) / SMOOTHING
     rest_v, rest_i = (rest**2).mean(axis=1).reshape(2, 3).max(axis=1)
     sine_v, sine_i = (weights[:2] ** 2).sum(axis=0).reshape(2, 3).max(axis=1) / 2
-    return bool(rest_i > CROOKED_SHARE**2 * sine_i and rest_i * max(sine_v, m.nominal_v**2) > rest_v * sine_i)
+    in_current_alone = rest_i * max(sine_v, m.nominal_v**2) > rest_v * sine_i
+    return float(np.sqrt(rest_i / sine_i)) if sine_i and in_current_alone else 0.0

@@ -205,3 +205,13 @@ def test_no_location_behind_the_relay_without_voltages_or_from_an_instant():
     assert located(replace(m, voltages=None), fault_of("AG")) is None
     assert located(m, fault_of("AG", lasts_s=0.004)) is None
     assert located(m, fault_of("AG", inception_s=0.249)) is None
+
+
+def test_line_ringing_is_not_taken_for_saturation():
+    rows = offset_fault(0.5)
+    time_s = np.arange(rows.shape[1]) / 4000
+    ring = np.sin(2 * np.pi * 430 * time_s) * (time_s > INCEPTION_S)
+    rows[[1, 2, 4, 5]] += np.outer([20e3, -20e3, 300, -300], ring)
+    location = located(measured(record_of(rows, 4000)), fault_of("BC"))
+    assert location.per_unit == pytest.approx(0.5, abs=0.005)
+    assert location.reliable and not location.notes
