@@ -16,6 +16,8 @@ from tests.validation.recorder import write_record, write_settings
 KINDS = {kind.__name__: kind for kind in faults.KINDS + surroundings.KINDS}
 DRAWS = 25
 COMPACT_PER_CYCLE = 20
+# The kept cases take the variants in turn, except where one variant is the point of its kind.
+KEPT = {"parallel_overreach": 3, "one_ct_reversed": 1, "backup_infeed": 0, "long_line": 2, "inverter_fed": 0}
 NEVER = {"swing": False, "reverse_phase_sequence": False, "vt_failure": False, "breaker_failure": False}
 
 
@@ -56,7 +58,7 @@ def main():
     cases = []
     for number, kind in enumerate(KINDS):
         if kind in (options.kind or KINDS):
-            for variant in [number % 4] if options.compact else range(options.variants):
+            for variant in [KEPT.get(kind, number % 4)] if options.compact else range(options.variants):
                 cases.append(write_case(options.folder, kind, variant, options.seed, options.compact))
                 print(cases[-1]["id"], flush=True)
     if not options.compact:
