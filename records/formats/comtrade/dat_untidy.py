@@ -1,10 +1,10 @@
 """Find the rows in ASCII data that is off the standard: other separators, headings, wrapped or cut lines."""
 
 import codecs
+import io
 import math
 import re
-
-import numpy as np
+from itertools import pairwise
 
 from records.formats.comtrade.dat_fields import cell_value
 from records.formats.comtrade.grouping import SPACED_GROUP, refuse_grouping
@@ -13,7 +13,8 @@ from records.formats.text import wide_encoding
 
 _END_PADDING = b"\x1a\x00 \t\r\n"
 _ROW = re.compile(rb'^[ \t"]*+[+-]?\d[\d.eE+]*+[ \t",;|]++[-+\d.]', re.MULTILINE)
-_HEADING_BYTES = _TAIL_BYTES = 1 << 17  # more than the longest line
+_HEADING_BYTES = _TAIL_BYTES = 1 << 17
+_LONGEST_LINE = 1 << 18  # 10,000 channels of 26 characters
 _LINE, _CELL = re.compile(rb"[^\n]+"), re.compile(rb'[^\s",;|]+')
 _CELLS_JUDGED = 1000
 _SNIFFED_BYTES = 512
@@ -36,12 +37,20 @@ def tidy_text(text: bytes, analog: int, status: int, claimed: int, log: Log) -> 
         text = text.rstrip(_END_PADDING) + b"\n" * (not text.endswith(b"\0"))
     if b"\n" not in text[:_HEADING_BYTES] or b"\r\r\n" in text[:_HEADING_BYTES]:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    _refuse_endless_lines(text, log)
     start = _first_row(text, log)
     heading, text = text[:start], text[start:]
     if heading.strip(b" \t\r\n,;"):
         log.warn("Text above the DAT's first sample was ignored.")
     text = _unwrap(_with_commas(text, log), 2 + analog + status, log)
     return _without_cut_line(text, analog, status, claimed, log), heading.count(b"\n") + 1
+
+
+def _refuse_endless_lines(text: bytes, log: Log) -> None:
+    """Lines are parsed whole, so their length is what bounds the working memory."""
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if text.find(b"\n", start, start + _LONGEST_LINE) < 0:
+            raise log.error("bad_dat", f"the DAT has a line of over {_LONGEST_LINE:,} bytes. Export it again.")
 
 
 def _first_row(text: bytes, log: Log) -> int:
@@ -82,7 +91,9 @@ def _with_commas(text: bytes, log: Log) -> bytes:
             return text.replace(b",", b".").replace(separator, b",")
     if b"," not in line:
         log.warn("The DAT separates fields with spaces, not commas.")
-        return b"\n".join(b",".join(row.split()) for row in text.splitlines())
+        joined = io.BytesIO()
+        joined.writelines(b",".join(row.split()) + b"\n" for row in io.BytesIO(text))
+        return joined.getvalue()
     return text
 
 
@@ -90,20 +101,17 @@ def _unwrap(text: bytes, fields: int, log: Log) -> bytes:
     """Old recorders break a long row over several lines."""
     if _first_line(text).rstrip(b", \r").count(b",") + 1 >= fields:
         return text
-    rows: list[bytes] = []
-    pending: list[bytes] = []
+    rows = bytearray()
     count = 0
-    for line in text.splitlines():
-        if line := line.strip(b", "):
-            pending.append(line)
+    for raw in io.BytesIO(text):
+        if line := raw.strip(b", \r\n"):
             count += line.count(b",") + 1
-        if count > fields:
-            return text
-        if count == fields:
-            rows.append(b",".join(pending))
-            pending, count = [], 0
-    numbers = [cell_value(row.partition(b",")[0]) for row in rows[:3]]
-    if len(numbers) < 3 or np.any(np.diff(numbers) != 1):
+            if count > fields:
+                return text
+            count %= fields
+            rows += line + (b"," if count else b"\n")
+    numbers = [cell_value(row.partition(b",")[0]) for row in bytes(rows[: 3 * _LONGEST_LINE]).split(b"\n", 3)[:3]]
+    if len(numbers) < 3 or [later - earlier for earlier, later in pairwise(numbers)] != [1, 1]:
         return text
     log.warn("The DAT breaks its rows over several lines; they were joined.")
-    return b"\n".join([*rows, b",".join(pending)])
+    return bytes(rows.rstrip(b","))

@@ -155,8 +155,9 @@ def test_a_copy_in_progress_is_not_complete(cfg, dat):
         (BINARY, np.random.default_rng(1).bytes(3000), "mismatched_pair", "does not divide"),
         (CFG, TEXT.replace(b",", b";").replace(b"000;", b".000;"), "bad_dat", "thousands"),
         (CFG, ascii_dat([[f"({-v})" if v < 0 else v for v in row] for row in ROWS]), "bad_dat", "(900)"),
+        (CFG, TEXT + b"1," * 300_000, "bad_dat", "a line of over"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_dat_that_does_not_fit_is_refused(cfg, dat, code, words):
     with pytest.raises(RecordError) as caught:
