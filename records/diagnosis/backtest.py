@@ -6,6 +6,7 @@ from typing import Literal
 from records.analysis import Analysis
 from records.diagnosis.advice.case import REPLAY_LAG_S
 from records.diagnosis.model import Kind, Outcome
+from records.events.model import Fault
 from records.result import Result
 from records.settings.model import Settings
 
@@ -61,10 +62,10 @@ def compare(before: Analysis, after: Analysis) -> Comparison:
     if reason := _why_not_replayed(after):
         return same.model_copy(update={"reason": reason})
     comparisons = []
-    for event, spans_s in _events(before):
+    for event, fault, spans_s in _events(before):
         old = _recorded(before, spans_s) if _why_not_replayed(before) else _replayed(before, spans_s)
         new = _replayed(after, spans_s)
-        effect = _effect(old, new, verdict.outcome, verdict.kind)
+        effect = _effect(old, new, _trip_was_due(before, spans_s, fault), verdict.kind == "slow_trip")
         comparisons.append(same.model_copy(update={"event": event, "before": old, "after": new, "effect": effect}))
     if _why_not_replayed(before) and not (diagnosis.observed.has_trip_signal or diagnosis.observed.trips):
         reason = "it has neither settings of its own nor a trip signal to compare with"
@@ -75,19 +76,19 @@ def compare(before: Analysis, after: Analysis) -> Comparison:
 _Spans = list[tuple[float, float]]
 
 
-def _events(analysis: Analysis) -> list[tuple[str, _Spans]]:
+def _events(analysis: Analysis) -> list[tuple[str, Fault | None, _Spans]]:
     diagnosis, events, quiet, last_s = analysis.diagnosis, [], [], 0.0
     never_s = diagnosis.record.duration_s + 1
     following_s = [*(fault.inception_s for fault in diagnosis.faults[1:]), never_s]
     for fault, next_s in zip(diagnosis.faults, following_s, strict=False):
         end_s = next_s if fault.cleared_s is None else min(fault.cleared_s + REPLAY_LAG_S, next_s)
         name = " ".join(filter(None, (fault.direction, fault.type, f"fault at {fault.inception_s:.3f} s")))
-        events.append((name, [(fault.inception_s, end_s)]))
+        events.append((name, fault, [(fault.inception_s, end_s)]))
         quiet.append((last_s, fault.inception_s))
         last_s = end_s
     return [
         *events,
-        ("power swing" if diagnosis.indicators.swing.detected else "no fault", [*quiet, (last_s, never_s)]),
+        ("power swing" if diagnosis.indicators.swing.detected else "no fault", None, [*quiet, (last_s, never_s)]),
     ]
 
 
@@ -127,17 +128,23 @@ def _replayed(analysis: Analysis, spans_s: _Spans) -> Action:
     return Action(element=min(timing)[1], still_timing=True) if timing else Action()
 
 
-def _effect(old: Action, new: Action, outcome: Outcome, kind: Kind | None) -> Effect:
-    """Better or worse is said only against a firm verdict on what really happened."""
+def _trip_was_due(analysis: Analysis, spans_s: _Spans, fault: Fault | None) -> bool | None:
+    """None where the verdict is not firm, or is about another of the record's events."""
+    verdict, tripped = analysis.diagnosis.verdict, _recorded(analysis, spans_s).trip_s is not None
+    if verdict.outcome == "maloperation" and _within(verdict.about_s or 0.0, spans_s):
+        return verdict.kind != "unwanted_trip"
+    if verdict.outcome in ("correct_operation", "correct_restraint"):
+        return tripped
+    return False if fault is None and not tripped else None
+
+
+def _effect(old: Action, new: Action, due: bool | None, was_slow: bool) -> Effect:
     if old.trip_s is None and new.trip_s is None:
         return "unchanged"
     if old.trip_s is not None and new.trip_s is not None:
         if abs(new.trip_s - old.trip_s) <= REPLAY_LAG_S:
             return "unchanged"
-        return "better" if new.trip_s < old.trip_s and kind in ("failure_to_trip", "slow_trip") else "changed"
-    if new.still_timing or outcome == "indeterminate":
+        return "better" if new.trip_s < old.trip_s and due and was_slow else "changed"
+    if new.still_timing or due is None:
         return "changed"
-    trip_was_due = outcome == "correct_operation" or kind in ("failure_to_trip", "slow_trip")
-    if trip_was_due and new.trip_s is not None and outcome == "correct_operation":
-        return "changed"  # another function cleared it, and whether this one should have is not known
-    return "better" if (new.trip_s is not None) == trip_was_due else "worse"
+    return "better" if (new.trip_s is not None) == due else "worse"

@@ -1,5 +1,6 @@
 """Checks on settings that load but are probably not what was meant. Each is one small function."""
 
+import cmath
 import itertools
 import math
 import re
@@ -86,7 +87,7 @@ def line_share(element: Distance, settings: Settings, ground: bool) -> float | N
     k0 = element.connection(line).k0
     if ground and line.z0 and k0 is not None and k0 != -1:
         seen *= (1 + residual_factor(line.z1.value, line.z0.value)) / (1 + k0)
-    return element.reach_along(math.degrees(math.atan2(seen.imag, seen.real)), line, ground) / abs(seen)
+    return element.reach_along(math.degrees(cmath.phase(seen)), line, ground) / abs(seen)
 
 
 def _zones(settings: Settings) -> list[_Zone]:
@@ -191,9 +192,13 @@ def _zero_sequence(settings: Settings) -> _Problems:
             own = element.connection(line).k0 or 0j
             if abs(own - of_line) > K0_MISFIT * abs(1 + of_line):
                 yield f"elements.{element.name}.{'k0' if element.kr is None else 'kx'}", (
-                    f"amounts to a k0 of {abs(own):.2f} where the line's (Z0 − Z1)/3Z1 is {abs(of_line):.2f}. "
+                    f"amounts to a k0 of {_polar(own)} where the line's (Z0 − Z1)/3Z1 is {_polar(of_line)}. "
                     "Check the relay's definition: some give Z0/Z1, or leave out the 3."
                 )  # fmt: skip
+
+
+def _polar(value: complex) -> str:
+    return f"{abs(value):.2f}∠{math.degrees(cmath.phase(value)):.0f}°"
 
 
 def _mixed_values(settings: Settings) -> _Problems:

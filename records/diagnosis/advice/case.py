@@ -39,20 +39,15 @@ class Case:
     def unwanted(self) -> bool:
         return self.diagnosis.verdict.kind == "unwanted_trip"
 
-    @cached_property
-    def trip_s(self) -> float | None:
-        """The trip that the verdict is about."""
-        trips = [trip.time_s for trip in self.diagnosis.observed.trips]
-        return self.diagnosis.observed.trip_s if not trips else trips[0]
+    @property
+    def about_s(self) -> float:
+        """The unwanted trip's time, or the inception of the fault that it was late for."""
+        return self.diagnosis.verdict.about_s or 0.0
 
     @cached_property
     def fault(self) -> Fault | None:
-        """The fault that it tripped for, or the one that it left on longest."""
-        faults = self.diagnosis.faults
-        if self.unwanted:
-            return next((f for f in faults if f.inception_s <= (self.trip_s or 0.0) <= self.end_of(f)), None)
-        ahead = [fault for fault in faults if fault.direction != "reverse"]
-        return max(ahead, key=lambda fault: self.end_of(fault) - fault.inception_s, default=None)
+        begun = [fault for fault in self.diagnosis.faults if fault.inception_s <= self.about_s]
+        return begun[-1] if begun and self.about_s <= self.end_of(begun[-1]) + REPLAY_LAG_S else None
 
     def end_of(self, fault: Fault) -> float:
         return self.m.time(self.m.size) if fault.cleared_s is None else fault.cleared_s
@@ -62,9 +57,9 @@ class Case:
         """When no element should have tripped, or when one should have."""
         if not self.unwanted:
             return (self.fault.inception_s, self.end_of(self.fault)) if self.fault else (0.0, 0.0)
-        trip_s = self.trip_s or 0.0
-        earlier = [self.end_of(fault) + REPLAY_LAG_S for fault in self.diagnosis.faults if self.end_of(fault) < trip_s]
-        return min(max(earlier, default=0.0), trip_s), trip_s + REPLAY_LAG_S
+        ends_s = (self.end_of(fault) + REPLAY_LAG_S for fault in self.diagnosis.faults)
+        quiet_s = max((end_s for end_s in ends_s if end_s < self.about_s), default=0.0)
+        return self.fault.inception_s if self.fault else quiet_s, self.about_s + REPLAY_LAG_S
 
     def trips_of(self, trace: ElementTrace) -> list[float]:
         start_s, end_s = self.window_s

@@ -28,7 +28,7 @@ _INSPECT: dict[Cause, str] = {
 }
 # The relay was fed false quantities, so its own logic is not in question.
 NOT_THE_RELAY: frozenset[Cause] = frozenset({"vt_failure", "ct_polarity", "ct_saturation"})
-_REPLAYED = ("distance", "overcurrent", "earth_fault", "other")
+_REPLAYED = ("distance", "overcurrent", "earth_fault")
 _COMPARE = "Compare the settings in the relay, and its active group, with these"
 _RETEST = "play this record into it from a test set"
 
@@ -43,15 +43,9 @@ def departure(case: Case) -> Advice | None:
     if not case.traces:
         return None
     if case.unwanted:
-        unknown = not case.settings.scheme.complete or any(trace.result.not_replayed for trace in case.traces)
-        close = any(-IMPEDANCE_ERROR < (trace.margin_between(*case.window_s) or -1.0) < 0 for trace in case.traces)
-        functions = {
-            name for trip in case.diagnosis.observed.trips if trip.time_s == case.trip_s for name in trip.functions
-        }
-        another = bool(functions) and functions.isdisjoint(_REPLAYED)
         return (
             None
-            if case.tripping or unknown or close or another
+            if case.tripping or _may_be_right(case)
             else _departs(f"{_why_no_trip(case)}. {_COMPARE}, and {_RETEST}.")
         )
     due = sorted((time_s, trace.element.name) for trace in case.firm(case.tripping) for time_s in case.trips_of(trace))
@@ -63,6 +57,19 @@ def departure(case: Case) -> Advice | None:
     else:
         mend = "check its supply, its blocking inputs, its test switches and its trip outputs"
     return _departs(f"by them {name} trips at {time_s:.3f} s. {_COMPARE}; {mend}; and {_RETEST}.")
+
+
+def _may_be_right(case: Case) -> bool:
+    """Whether a relay true to its settings could have tripped where the replay does not."""
+    scheme, trips = case.settings.scheme, case.diagnosis.observed.trips
+    functions = {name for trip in trips if trip.time_s == case.about_s for name in trip.functions} - {"other"}
+    if functions:
+        by_another = functions.isdisjoint(_REPLAYED) or "pilot" in functions
+    else:
+        by_another = scheme.pilot or scheme.differential or scheme.out_of_step_tripping
+    blind = any(trace.result.not_replayed for trace in case.traces)
+    close = any(-IMPEDANCE_ERROR < (trace.margin_between(*case.window_s) or -1.0) < 0 for trace in case.traces)
+    return by_another or blind or close or not scheme.complete
 
 
 def _why_no_trip(case: Case) -> str:

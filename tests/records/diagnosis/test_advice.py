@@ -171,6 +171,12 @@ def test_a_relay_that_did_not_follow_its_settings(event, said):
     assert said in advice.text
 
 
+def test_a_trip_that_a_pilot_scheme_may_have_given_is_not_called_a_departure():
+    analysis = analysed(Fault(fault="BC", position=1.1, trip_after_s=0.025), Z1, Z2, scheme={"pilot": True})
+    assert analysis.diagnosis.verdict.outcome != "correct_operation"
+    assert "departs_from_settings" not in [advice.kind for advice in advise(analysis)]
+
+
 def test_a_failed_vt_is_to_be_inspected_and_a_good_trip_gets_no_advice():
     v, i = balanced(PHASE_V), balanced(polar(500, -25))
     states = [(0, v, i), (0.1, v * [0, 1, 1], i), (0.2, v * [0, 1, 1], NOTHING)]
