@@ -1,5 +1,7 @@
 """Each maloperation gets the change that cures it, or is told what to inspect."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -140,6 +142,32 @@ def test_an_overreaching_zone_is_shortened(zone, key):
     (advice,) = advise(analysis)
     assert after(advice) == {f"elements.Z1.{key}": pytest.approx(52.8 / 1.1, rel=0.015)}
     assert not operates_with(analysis, advice)
+
+
+def blamed(analysis, kind, cause, about_s):
+    """One end's record cannot always place such a fault, so the verdict is given."""
+    update = {"outcome": "maloperation", "kind": kind, "causes": (cause,), "about_s": about_s}
+    verdict = analysis.diagnosis.verdict.model_copy(update=update)
+    return dataclasses.replace(analysis, diagnosis=analysis.diagnosis.model_copy(update={"verdict": verdict}))
+
+
+def test_overreach_through_resistance_under_export_gets_a_tilt():
+    event = Fault(position=1.001, fault_ohm=8, delta_deg=35, trip_after_s=0.03)
+    analysis = analysed(event, Q1 | {"x_reach": 34, "r_reach": 60})
+    tilt, shorter = advise(blamed(analysis, "unwanted_trip", "overreach", analysis.diagnosis.observed.trip_s))
+    assert (list(after(tilt)), list(after(shorter))) == (
+        ["elements.Z1.ground_tilt_deg"],
+        ["elements.Z1.ground_x_reach"],
+    )
+    assert not operates_with(analysis, tilt)
+    assert "instead of" not in tilt.cost.partition("covers")[0]  # its reach on the line is kept
+
+
+def test_infeed_gets_a_longer_delayed_zone():
+    analysis = analysed(Fault(fault="BC", position=1.1, delta_deg=0, duration_s=0.8), Z1, Z2)
+    (advice,) = advise(blamed(analysis, "failure_to_trip", "infeed", analysis.diagnosis.faults[0].inception_s))
+    assert after(advice) == {"elements.Z2.reach": pytest.approx(52.8 / 0.9, rel=0.015)}
+    assert operates_with(analysis, advice)
 
 
 def test_an_offset_that_saw_behind_is_reduced():
