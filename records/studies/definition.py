@@ -38,7 +38,7 @@ def require(holds: bool, name: str, problem: str) -> None:
 class Inputs(BaseModel):
     """An unknown name is refused, so that a misspelt input cannot fall back on its default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -30,6 +30,8 @@ from records.studies.quantities import Inductive, Phasor, about, degrees
 _USUAL_REACH = 0.8  # of the line, for an element without delay
 _REACHES = np.linspace(0, 5, 5001)  # multiples of the reach, searched for the least that operates
 _NEAREST = 0.05  # of the reach; a closer fault's distance is too small to divide by
+_SOURCE_SPREAD_DEG = 45  # a source further than this from pure reactance is a capacitor's, a converter's or a load's
+_DISTORTIONS = {"ct_saturation": "CT saturation", "clipping": "clipping", "vt_failure": "a VT failure"}
 _SHARED_KEYS = ("k0", "kr", "kx", "min_current_a")
 
 
@@ -71,6 +73,7 @@ class Comparison(Result):
     source: Annotated[Phasor, about("Source −ΔU/ΔI", "Ω")]
     apparent: Annotated[Phasor, about("Apparent impedance", "Ω")]
     distance: Annotated[float | None, about("Line up to the fault", "Ω")]
+    caution: Annotated[str | None, about("Caution")]
     trials: Annotated[tuple[Trial, ...], about("Each k")]
 
 
@@ -153,7 +156,7 @@ def _trial(traces: tuple[ElementTrace, ...], loop: _Loop, reach: complex, k: flo
     if distance is not None and distance <= abs(reach):
         cover = resistive_cover(loop.source, reach, k, reach * distance / abs(reach))
     if least is not None and distance is not None and distance >= _NEAREST * abs(reach):
-        overreach = round(100 * (least / distance - 1), 1)
+        overreach = round(100 * (least / distance - 1), 1) + 0.0
     return Trial(
         k=shown_k(k),
         operates=times[0] is not None,
@@ -166,10 +169,25 @@ def _trial(traces: tuple[ElementTrace, ...], loop: _Loop, reach: complex, k: flo
     )
 
 
+def _caution(context: Context, loop: _Loop) -> str | None:
+    """Why the figures may not stand for other faults on this line."""
+    for name, words in _DISTORTIONS.items():
+        if getattr(context.indicators, name).detected:
+            return f"the record shows {words}, which distorts every figure"
+    sign = -1 if loop.span.fault.direction == "reverse" else 1
+    if abs(degrees(sign * loop.source / 1j)) > _SOURCE_SPREAD_DEG:
+        return "the source is not inductive, as the circles assume"
+    return None
+
+
 def _draw(given: CompareInputs, result: Comparison) -> str:
     source, reach = result.source.value, result.reach.value
     curves = [forward_curve(source, reach, k, n) for n, k in enumerate(given.k)]
-    marks = Point(-source, "−Zs"), Point(reach, "Zy"), Point(result.apparent.value, f"{result.loop} measured")
+    marks = (
+        Point(-source, "Zs′" if result.direction == "reverse" else "−Zs"),
+        Point(reach, "Zy"),
+        Point(result.apparent.value, f"{result.loop} measured"),
+    )
     title = f"ΔZ for this {result.direction or ''} {result.fault} fault"
     return plane_svg([*curves, Curve([-source, 0j, reach], style=LINE), *marks], title=title)
 
@@ -186,7 +204,7 @@ def delta_z_compare(given: CompareInputs) -> Comparison:
     loop, reach = _faulted_loop(given, context, element), element.reach_point(ground=False)
     traces = [_replayed(given, context, element, k) for k in given.k]
     fault, distance = loop.span.fault, None
-    if settings.line and fault.location and fault.location.per_unit is not None:
+    if settings.line and fault.location and fault.location.reliable and fault.location.per_unit is not None:
         distance = max(fault.location.per_unit, 0) * abs(settings.line.z1.value)
     return Comparison(
         fault=fault.type,
@@ -196,5 +214,6 @@ def delta_z_compare(given: CompareInputs) -> Comparison:
         source=Phasor.of(loop.source),
         apparent=Phasor.of(loop.u / loop.i),
         distance=distance,
+        caution=_caution(context, loop),
         trials=tuple(_trial(one, loop, reach, k, distance) for one, k in zip(traces, given.k, strict=True)),
     )

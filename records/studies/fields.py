@@ -41,7 +41,7 @@ def _parts(annotation: Any) -> Iterator[Any]:
 
 
 def input_fields(inputs: type[Inputs]) -> list[InputField]:
-    """All but a record, which each interface obtains in a way of its own."""
+    """The required ones first; and not a record, which each interface obtains in a way of its own."""
     fields = []
     for name, field in inputs.model_fields.items():
         if name == "record":
@@ -53,4 +53,4 @@ def input_fields(inputs: type[Inputs]) -> list[InputField]:
         label = f"{field.title} ({unit})" if (unit := unit_of(field)) else field.title or name
         default = "" if field.is_required() else typed(field.default)
         fields.append(InputField(name, kind, label, field.description or "", field.is_required(), default, choices))
-    return fields
+    return sorted(fields, key=lambda field: not field.required)

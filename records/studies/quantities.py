@@ -21,6 +21,7 @@ SMALLEST = 1e-6
 LARGEST = 1e7
 MAX_LIST = 12  # more curves than this cannot be told apart in one picture
 _MAX_TEXT = 80
+_ROUNDING_NOISE = 1e-9
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _POLAR = re.compile(rf"({_NUMBER})\s*[@∠<]\s*({_NUMBER})\s*(?:°|deg)?")
@@ -164,7 +165,7 @@ class Phasor(Result):
     @classmethod
     def of(cls, value: complex) -> "Phasor":
         # Rounding noise would otherwise give a nil current a random angle.
-        value = complex(round(value.real, 9) + 0.0, round(value.imag, 9) + 0.0)
+        value = complex(*(part if abs(part) > _ROUNDING_NOISE else 0.0 for part in (value.real, value.imag)))
         return cls(magnitude=abs(value), angle_deg=degrees(value), real=value.real, imag=value.imag)
 
     @property

@@ -92,7 +92,7 @@ class SwingInputs(Motion, _SwingSystem):
 
     @property
     def behind(self) -> complex:
-        require(abs(self.x_centre) <= self.x_total / 2, "x_centre", "the relay lies between the emfs: at most XΣ/2")
+        require(abs(self.x_centre) <= self.x_total / 2, "x_centre", "it is at most XΣ/2, at one of the emfs")
         return self.total * (0.5 - self.x_centre / self.x_total)
 
     def state(self, delta_deg: FloatArray) -> tuple[ComplexArray, ComplexArray]:

@@ -13,7 +13,7 @@ from records.errors import FaultReplayError
 from records.studies.catalogue import STUDIES, TOPICS
 from records.studies.definition import InputError, Study
 from records.studies.fields import input_fields, typed
-from records.studies.tables import tabulate
+from records.studies.tables import Table, tabulate
 from service.api.access import TheStore
 from service.api.problems import status_of
 from service.api.studies import with_record
@@ -24,6 +24,7 @@ from workers.store.store import Store
 router = APIRouter(prefix="/studies")
 
 _MAX_FILES = 20  # a record and its side files
+_COLUMNS_BESIDE = 4  # a wider table goes under the form
 _RECORD_LABELS = {"files": "Record", "diagnosis_id": "Stored event"}
 
 
@@ -88,6 +89,7 @@ def _answer(
         fields=fields,
         values=values,
         posted=study.reads_record or any(field.kind == "settings" for field in fields),
+        wide=any(isinstance(block, Table) and len(block.header) > _COLUMNS_BESIDE for block in shown["blocks"]),
         svg_base64=b64encode(shown["svg"].encode()).decode(),
         **shown,
     )

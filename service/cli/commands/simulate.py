@@ -11,11 +11,13 @@ import typer
 from records.errors import StudyError
 from records.formats.writer import FileType, write
 from records.settings.dump import settings_to_toml
+from records.studies.network.system import System
 from records.studies.simulation.recorder import Simulation, simulate
 from records.studies.simulation.situations import SITUATIONS, Situation
 from service.cli.options import given_values, naming_options, save_text, with_options
 
 _OUT_HELP = "A folder, for local.cfg and settings.toml; or NAME.cfg or NAME.cff, with its settings in NAME.toml."
+_PANELS = dict.fromkeys(Situation.model_fields, "Record and trip") | dict.fromkeys(System.model_fields, "Network")
 
 app = typer.Typer(
     add_completion=False,
@@ -52,7 +54,7 @@ def _command(situation: type[Situation]) -> Callable[..., None]:
         for path in _save(simulation, out, file_type, remote, force):
             print(path)
 
-    return with_options(command, situation)
+    return with_options(command, situation, panels=_PANELS)
 
 
 for _name, _situation in SITUATIONS.items():

@@ -15,7 +15,7 @@ from records.result import Result
 from records.studies.catalogue import TOPICS
 from records.studies.definition import Study
 from records.studies.fields import typed
-from records.studies.tables import Listing, tabulate
+from records.studies.tables import Listing, Table, tabulate
 from service.cli.options import flag, given_values, naming_options, save_text, with_options
 
 _UNFOLDED_WIDTH = 200  # a file or a pipe has no edge to fold at
@@ -25,6 +25,19 @@ app = typer.Typer(
     no_args_is_help=True,
     help="Calculate settings and network quantities. Write complex values (Z) as 32@80, 32∠80 or 3+35j.",
 )
+
+
+def _rich(block: Table) -> RichTable:
+    """In a narrow terminal it wraps between words, and never inside a number."""
+    table = RichTable(
+        box=box.SIMPLE_HEAD, show_header=bool(block.header), show_edge=False, padding=(0, 0, 0, 1), pad_edge=False
+    )
+    for n, cells in enumerate(zip(block.header or ("", ""), *block.rows, strict=True)):
+        longest = max(map(len, " ".join(cells).split()))
+        table.add_column(Text(cells[0]), justify="right" if n else "left", overflow="fold", min_width=longest)
+    for row in block.rows:
+        table.add_row(*map(Text, row))
+    return table
 
 
 def _print(result: Result) -> None:
@@ -38,18 +51,12 @@ def _print(result: Result) -> None:
             console.print(Text(block.title, style="bold"))
         if isinstance(block, Listing):
             print(block.text, end="")
-            continue
-        table = RichTable(box=box.SIMPLE_HEAD, show_header=bool(block.header), show_edge=False, pad_edge=False)
-        for column, label in enumerate(block.header or ("", "")):
-            table.add_column(Text(label), justify="right" if column else "left", overflow="fold")
-        for row in block.rows:
-            table.add_row(*map(Text, row))
-        console.print(table)
+        else:
+            console.print(_rich(block), crop=False)
 
 
 def _command(study: Study[Any, Any]) -> Callable[..., None]:
     def command(
-        record: Annotated[Path | None, typer.Argument(help="A CFG, CFF or ZIP.")] = None,
         as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
         plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Also save the picture.")] = None,
         save: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Also save the settings.")] = None,
@@ -58,7 +65,7 @@ def _command(study: Study[Any, Any]) -> Callable[..., None]:
         if plot and plot.suffix.lower() != ".svg":
             raise StudyError("not_svg", f"--plot: the picture is SVG, so name it {plot.stem or 'plot'}.svg")
         with naming_options():
-            given = study.inputs.parse(given_values(values | {"record": record}))
+            given = study.inputs.parse(given_values(values))
             result = study.run(given)
             if plot:
                 save_text(plot, study.plot(given, result), replace=True)
@@ -69,7 +76,7 @@ def _command(study: Study[Any, Any]) -> Callable[..., None]:
         else:
             _print(result)
 
-    offered = {"record": study.reads_record, "plot": study.draw, "save": "settings" in study.output.model_fields}
+    offered = {"plot": study.draw, "save": "settings" in study.output.model_fields}
     return with_options(command, study.inputs, without=tuple(name for name in offered if not offered[name]))
 
 

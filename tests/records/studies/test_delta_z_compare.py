@@ -48,6 +48,11 @@ def test_no_k_operates_outside_the_zone(position):
     assert not any(trial.operates or trial.resistive_cover for trial in result.trials)
 
 
+def test_a_source_that_is_not_inductive_is_pointed_out():
+    assert "not inductive" in compare(Fault(fault="BC", local_z1="30@20", duration_s=0.25)).caution
+    assert compare(Fault(fault="BC", position=-0.1, duration_s=0.25)).caution is None
+
+
 def test_what_cannot_be_compared_says_why():
     with pytest.raises(StudyError, match="holds no fault"):
         compare(Load(duration_s=0.25))

@@ -32,7 +32,7 @@ def run(command):
 
 
 def _words(text):
-    return re.sub(r"[\s─]+", " ", text).strip()
+    return [float(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in re.findall(r"[^\s─∠°]+", text)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -42,9 +42,12 @@ def test_each_page_shows_what_its_example_prints(page):
     steps = re.findall(r"^\$ faultreplay ([^\n]*)\n(.*?)(?=^\$ |\Z)", session, re.DOTALL | re.MULTILINE)
     assert steps
     for command, shown in steps:
-        expected, cut, _ = _words(shown).partition("…")
-        printed = _words(run(command).replace("\\", "/"))
-        assert (printed[: len(expected)] if cut else printed) == expected
+        kept, cut, _ = shown.partition("…")
+        expected, printed = _words(kept), _words(run(command).replace("\\", "/"))
+        # What is measured on a record holds to the measuring error, and a calculation to its last digits.
+        tolerance = {"rel": 0.03, "abs": 1.5} if "compare" in command else {"rel": 1e-4}
+        near = [pytest.approx(word, **tolerance) if isinstance(word, float) else word for word in expected]
+        assert (printed[: len(expected)] if cut else printed) == near
 
 
 def test_the_index_links_every_page_and_its_python_runs():
