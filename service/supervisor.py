@@ -74,6 +74,7 @@ def _keep_running(child: Child, environment: Mapping[str, str]) -> None:
             child.command,
             env=environment,
             stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
             start_new_session=True,
             preexec_fn=_die_with_parent(),
         )

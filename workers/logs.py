@@ -47,4 +47,6 @@ def configure(config: Config, level: int = logging.INFO) -> None:
     logging.basicConfig(level=level, handlers=[handler], force=True)
     for name in _CHATTY:
         logging.getLogger(name).setLevel(logging.WARNING)
+    logging.captureWarnings(True)
+    logging.getLogger("kombu.transport.virtual").setLevel(logging.ERROR)  # it warns of each message left at a stop
     logging.getLogger("paramiko").setLevel(logging.CRITICAL)  # a sweep reports its failures itself

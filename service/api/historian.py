@@ -37,13 +37,13 @@ class TagFeed(Tags):
     more: bool
 
 
-@router.get("/feed")
+@router.get("/feed", responses=documented(409))
 def read_feed(store: TheStore, after: After = 0, limit: Limit = 100) -> feed.Feed:
     """Every new diagnosis and review, once and in order, however many workers are writing."""
     return feed.read(store, after, limit)
 
 
-@router.get("/tags", response_model=TagFeed, responses=_OR_CSV)
+@router.get("/tags", response_model=TagFeed, responses=_OR_CSV | documented(409))
 def read_tag_feed(store: TheStore, after: After = 0, limit: Limit = 100, form: Format = "json") -> TagFeed | Response:
     """The feed as tag rows. With CSV, the cursor comes in the header `Feed-Cursor`."""
     page = feed.read(store, after, limit)

@@ -3,9 +3,11 @@
 import logging
 import os
 import socket
+import warnings
 from typing import Any
 
 from celery import Celery, Task, signals
+from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
@@ -51,7 +53,8 @@ def celery_of(sender: Sender) -> Celery:
 def run_celery(app: Celery, config: Config, queue: str, pool: str, concurrency: int) -> None:
     """Returns when the process has been told to stop and its tasks have ended."""
     signals.setup_logging.connect(lambda **_: logs.configure(config), weak=False)
-    os.environ["C_FORCE_ROOT"] = "1"  # Celery's warning is about pickle, which is never accepted
+    # Its advice, --uid, is no option of ours; the units in deploy/ name an unprivileged user.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     app.set_default()
     worker = app.Worker(
         hostname=f"{queue}-{os.getpid()}@{socket.gethostname()}",

@@ -7,6 +7,7 @@ from pydantic import Field
 from sqlalchemy import Connection, func, insert, select
 
 from records.diagnosis.model import Outcome
+from workers.errors import ConflictError
 from workers.store.diagnoses import Entry, Review, entries
 from workers.store.schema import feed, reviews
 from workers.store.store import Store
@@ -42,6 +43,9 @@ def last_cursor(connection: Connection) -> int:
 def read(store: Store, after: int = 0, limit: int = 100) -> Feed:
     with store.db.read() as connection:
         found = connection.execute(select(feed).where(feed.c.seq > after).order_by(feed.c.seq).limit(limit + 1)).all()
+        if not found and after > (last := last_cursor(connection)):
+            message = f"The feed ends at {last}, before cursor {after}. If a backup was restored, start again from 0."
+            raise ConflictError("cursor_ahead", message)
         rows = found[:limit]
         entry = {each.id: each for each in entries(connection, [row.diagnosis_id for row in rows])}
         made = select(reviews).where(reviews.c.id.in_([row.review_id for row in rows if row.review_id]))

@@ -37,6 +37,7 @@ def test_tag_rows_are_the_same_as_json_and_csv(diagnosed):
     answer = diagnosed.http.get("/v1/tags?format=csv")
     assert [row["tag"] for row in table(answer)] == list(values)
     assert diagnosed.get("/v1/tags", after=answer.headers["feed-cursor"]) == {"rows": [], "cursor": 1, "more": False}
+    assert diagnosed.http.get("/v1/tags?after=2").json()["code"] == "cursor_ahead"
     assert diagnosed.get("/v1/diagnoses/1/tags")["rows"] == page["rows"]
 
 

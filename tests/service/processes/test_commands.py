@@ -29,6 +29,7 @@ def test_keys_are_made_listed_and_revoked(run):
     assert "revoked" in run("keys", "list").stdout
 
 
+@pytest.mark.slow
 def test_a_sweep_needs_no_running_service(run, tmp_path):
     station = b'id = "north"\n[[bays]]\nid = "l1"\npaths = ["*/l1/*"]\nsettings = [{ file = "l1.toml" }]\n'
     write_files(tmp_path / "bays", {"north.station.toml": station, "l1.toml": settings_text().encode()})
@@ -47,6 +48,7 @@ def test_a_sweep_needs_no_running_service(run, tmp_path):
     assert "Records queued again: 1" in run("bays", "apply", "bays", "--rediagnose").stdout
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
