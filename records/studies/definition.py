@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, Protocol, Self, TypeVar, get_type_hints
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from records.errors import StudyError
 from records.result import Result
@@ -38,21 +38,15 @@ def require(holds: bool, name: str, problem: str) -> None:
 class Inputs(BaseModel):
     """An unknown name is refused, so that a misspelt input cannot fall back on its default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _as_typed(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        typed = {name: plain_text(value) if isinstance(value, str) else value for name, value in data.items()}
-        return {name: value for name, value in typed.items() if not (isinstance(value, str) and not value)}
+    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
         """From numbers, or from text as a command line or a form gives it. Blank text means not given."""
+        typed = {name: plain_text(value) if isinstance(value, str) else value for name, value in values.items()}
+        given = {name: value for name, value in typed.items() if not isinstance(value, str) or value}
         try:
-            return cls.model_validate(dict(values))
+            return cls.model_validate(given, strict=False)
         except ValidationError as error:
             problems: dict[str, str] = {}
             for item in error.errors():

@@ -1,9 +1,9 @@
 """The ΔZ family in the impedance plane, and the constants of its short window."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from records.elements.delta_z import forward_circle, reverse_circle
 from records.elements.short_window import difference_lag
@@ -25,14 +25,16 @@ from records.studies.quantities import (
 )
 
 _REVERSE_DASH = (5.0, 3.0)
+_K_SCHEMAS = [{"type": "number", "minimum": 0.5}, {"type": "string", "examples": ["inf", "0.5, 1, 2"]}]
 
 KValues = Annotated[
     tuple[Annotated[float, Field(ge=0.5, allow_inf_nan=True)], ...],
     Field(min_length=1, max_length=MAX_LIST),
     Listed,
+    WithJsonSchema({"anyOf": [*_K_SCHEMAS, {"type": "array", "items": {"anyOf": _K_SCHEMAS}, "maxItems": MAX_LIST}]}),
     about("Values of k", note="from 0.5 to inf, separated by commas"),
 ]
-USUAL_K = (0.5, 0.75, 1, 2, math.inf)
+USUAL_K: Any = (0.5, 0.75, 1, 2, "inf")  # as JSON writes it, for the schema; defaults are validated too
 ShownK = Annotated[float | Literal["inf"], about("k")]
 
 

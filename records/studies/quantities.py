@@ -112,8 +112,14 @@ def _inductive(value: complex) -> complex:
 
 
 def split_list(given: Any) -> Any:
-    """A list may be typed as one text: 0.5, 1, 2."""
-    return re.split(r"[,;\s]+", given.replace("∞", "inf").strip(" ,;")) if isinstance(given, str) else given
+    """Numbers, as a list, as one number, or typed as one text: 0.5, 1, inf."""
+    items = re.split(r"[,;\s]+", given.strip(" ,;")) if isinstance(given, str) else given
+    if not isinstance(items, list | tuple):
+        return (items,)
+    try:
+        return tuple(float(item.replace("∞", "inf")) if isinstance(item, str) else item for item in items)
+    except ValueError:
+        raise ValueError("it must be numbers, separated by commas") from None
 
 
 def _pair(first: str, second: str) -> dict[str, Any]:

@@ -47,6 +47,7 @@ def test_each_route_is_typed(service):
         ("mho-reach", {"offset": 0.7}, "offset"),
         ("mho-reach", {"offset": 0, "load_deg": -40}, "no reach"),
         ("mho-reach", {"kv": float("nan")}, "kv"),
+        ("mho-reach", {"kv": True}, "kv"),
         ("delta-z", {"k": [0.4]}, "0.5"),
         ("delta-z", {"reach": {"r": 10**400, "x": None}}, "complex number"),
         ("swing", {"settings": [1]}, "settings"),

@@ -42,7 +42,7 @@ def test_each_page_shows_what_its_example_prints(page):
     steps = re.findall(r"^\$ faultreplay ([^\n]*)\n(.*?)(?=^\$ |\Z)", session, re.DOTALL | re.MULTILINE)
     assert steps
     for command, shown in steps:
-        kept, cut, _ = shown.partition("…")
+        kept, cut, _ = shown.partition("…\n")
         expected, printed = _words(kept), _words(run(command).replace("\\", "/"))
         # What is measured on a record holds to the measuring error, and a calculation to its last digits.
         tolerance = {"rel": 0.03, "abs": 1.5} if "compare" in command else {"rel": 1e-4}
