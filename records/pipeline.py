@@ -103,6 +103,9 @@ def _with_other_end(events: Events, remote: Record, bay: str | None) -> Events:
     )
     resolved, channels = resolve(remote, None, bay)
     settings = resolved.settings.model_copy(update={"nominal_kv": local.nominal_kv, "line": local.line})
+    if local.line and resolved.settings.line and resolved.settings.line.series_compensated:
+        local = local.model_copy(update={"line": local.line.model_copy(update={"series_compensated": True})})
+        events = replace(events, scene=replace(events.scene, settings=local))
     m = _measure(remote, channels, settings)
     if isinstance(m, str):
         return replace(events, warnings=(f"The remote record is not used: {m}.",))

@@ -81,7 +81,10 @@ def _location_text(location: Location) -> str:
 
 def _element_evidence(episode: Episode, trace: ElementTrace) -> Evidence | None:
     name, margin = trace.element.name, episode.margin(trace)
-    by = "" if margin is None else f", {abs(margin):.0%} {'inside' if margin >= 0 else 'outside'} its boundary"
+    by = ""
+    if margin is not None:
+        size = f"{abs(margin):.0%}" if abs(margin) < 1 else "far"
+        by = f", {size} {'inside' if margin >= 0 else 'outside'} its boundary"
     if replayed := next((replayed for replayed in episode.replayed if replayed.trace is trace), None):
         return Evidence(text=f"Replayed, {name} trips at {replayed.trip_s:.3f} s{by}.", time_s=replayed.trip_s)
     pickups = [p for p in trace.result.pickups if p.end_s > episode.start_s and p.start_s <= episode.end_s]

@@ -43,7 +43,7 @@ def whereabouts(
         return Whereabouts(("beyond", *behind), fault.location, missing=_missing(account, fault) if behind else None)
     location = _location_at(account, fault, trip)
     per_unit = location.per_unit if location else None
-    if location and location.reliable and location.interval_pu and per_unit is not None:
+    if location and (location.reliable or location.bounded) and location.interval_pu and per_unit is not None:
         least_pu, most_pu = location.interval_pu
         if max(most_pu, per_unit + IMPEDANCE_ERROR) < 1:
             return Whereabouts(("on_line",), location)

@@ -16,6 +16,7 @@ LAG = PER_CYCLE // 2  # a fault at a voltage zero, or behind a relay's filter, t
 NOISE_MARGIN = 6.0
 CURRENT_SHARE = 0.12  # of the current already flowing
 VOLTAGE_SHARE = 0.03  # of nominal; above a tap change
+CREEPING_PU = 0.04  # of negative-sequence voltage: twice what a supply may have
 ONSET_SHARE = 0.02  # of the change's height: above the ripple that interpolation puts before a step
 
 
@@ -28,11 +29,26 @@ def abrupt_changes(scene: Scene) -> list[int]:
         onsets += _onsets(m.i_samples, m.valid, m.noise_a, CURRENT_SHARE * flowing_a + scene.dead_a)
     if m.voltages:
         onsets += _onsets(m.v_samples, m.valid, m.noise_v, np.full(m.size, VOLTAGE_SHARE * m.nominal_v))
+    onsets += _creeping(scene, onsets)
     changes: list[int] = []
     for onset in sorted(onsets):
         if not changes or onset - changes[-1] > LAG:
             changes.append(onset)
     return changes
+
+
+def _creeping(scene: Scene, onsets: list[int]) -> list[int]:
+    """Unbalance that grows with no step: a fault that strikes near a swing's null, or through a rising arc."""
+    m = scene.m
+    unbalance_pu = scene.per_unit(scene.v012[2])
+    found = []
+    for start, _ in runs((unbalance_pu > CREEPING_PU) & m.valid, min_length=PER_CYCLE // 2, bridge=2 * PER_CYCLE):
+        calm = np.flatnonzero(unbalance_pu[:start] < CREEPING_PU / 8)
+        if calm.size and not scene.open[:, start].any():
+            began = max(int(calm[-1]) - PER_CYCLE // 4, start - 2 * PER_CYCLE)
+            if not any(began - 2 * PER_CYCLE <= onset <= start for onset in onsets):
+                found.append(began)
+    return found
 
 
 def _onsets(samples: FloatArray, valid: BoolArray, noise: float, least: FloatArray) -> list[int]:

@@ -5,7 +5,6 @@ import numpy as np
 from records.arrays import ComplexArray, FloatArray
 from records.events.model import Direction, FaultType
 from records.events.scene import Scene, State
-from records.events.step_kinds import NEUTRAL_SHIFT_PU
 from records.signals.loops import LOOPS, faulted_loops, loop_voltages
 from records.signals.measurements import PER_CYCLE
 from records.signals.sequence import sequence
@@ -29,7 +28,7 @@ def direction_of(
         return None
     v, i = sequence(change.v, scene.rotation), sequence(change.i, scene.rotation)
     v_pu = scene.per_unit(v)
-    if v_pu[1:].max() < 0.2 * v_pu[0] and v_pu[0] > NEUTRAL_SHIFT_PU:
+    if scene.only_moves_neutral(change.v):
         return _unearthed(scene, complex(v[0]), complex(i[0]))
     by_source, by_memory = _by_source(v, i, v_pu, fault_type), _by_memory(before, change, fault_type)
     line = scene.settings.line

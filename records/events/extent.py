@@ -6,7 +6,7 @@ import numpy as np
 
 from records.arrays import BoolArray, runs
 from records.events.scene import Scene
-from records.events.step_kinds import DEEP_SAG_PU, SAG_PU, UNBALANCE_PU
+from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU, SAG_PU, UNBALANCE_PU
 from records.events.steps import Step
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import sequence
@@ -53,6 +53,11 @@ def _persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolA
     overcurrent = (excess_a > PERSISTS_SHARE * most_excess_a) & (first_excess_a > before.current_a)
     regained = sag_pu[np.maximum(np.arange(sag_pu.size) - WINDOW, 0)] - sag_pu > RECOVERY_SHARE * first_sag_pu
     if len(phases) == 3:
+        if before_pu.max() < LIVE_PU and scene.m.voltages:  # struck in a swing: it lasts while the impedance stays
+            ohm, first_ohm = scene.v012[1, part] / scene.i012[1, part], after.v[0] / after.i[0]
+            return flowing & (
+                np.abs(ohm - first_ohm) < PERSISTS_SHARE * abs(first_ohm) + SAG_PU * scene.m.nominal_v / after.current_a
+            )
         if first_sag_pu < SAG_PU:
             return flowing & (excess_a > PERSISTS_SHARE * first_excess_a)
         still_fed = excess_a > max(0.8 * first_excess_a, before.current_a)

@@ -4,7 +4,7 @@ import numpy as np
 
 from records.arrays import ComplexArray, IntArray
 from records.events.model import FaultType
-from records.events.scene import Scene, State
+from records.events.scene import NEUTRAL_SHIFT_PU, UNMOVED_SHARE, Scene, State
 from records.settings.base import Rotation
 from records.signals.sequence import sequence
 
@@ -24,7 +24,7 @@ def phases_of(fault_type: FaultType) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type.rstrip("G")]
 
 
-def fault_types(scene: Scene, before: State, change: State, saturated: bool) -> IntArray:
+def fault_types(scene: Scene, before: State, change: State, saturated: bool, swinging: bool) -> IntArray:
     """An index into TYPES for each column of the changes.
 
     The currents decide, unless they are no guide: a weak or converter source, or a saturated CT.
@@ -38,7 +38,9 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool) -> 
     by_voltage = (
         telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & ~scene.wiring.disagrees
     )
-    types = np.where(by_voltage, _phases(v012, scene.rotation), _phases(i012, scene.current_rotation))
+    types = np.where(
+        by_voltage, _phases(v012, scene.rotation, swinging), _phases(i012, scene.current_rotation, swinging)
+    )
 
     earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
     earthed = earth_current
@@ -47,15 +49,21 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool) -> 
             v2 > TELLING_PU, (v0 > EARTH_VOLTAGE_SHARE * v2) | (earth_current & (v0 > FALSE_EARTH_SHARE * v2)), earthed
         )
         # On an unearthed network one earth fault moves the neutral and nothing else.
-        shifted = (v0 > 2 * TELLING_PU) & (np.maximum(v1, v2) < 0.2 * v0)
+        shifted = (v0 > NEUTRAL_SHIFT_PU) & (np.maximum(v1, v2) < UNMOVED_SHARE * v0)
         if shifted.any():
             types = np.where(shifted, _earthed_phase(scene, before, change), types)
     return np.where((types >= 3) & (types < 6) & earthed, types + 3, types)
 
 
-def _phases(change012: ComplexArray, rotation: Rotation) -> IntArray:
-    _, positive, negative = change012
-    sector = np.round(np.angle(negative * positive.conj()) / (np.pi / 3)).astype(np.intp) % 6
+def _phases(change012: ComplexArray, rotation: Rotation, swinging: bool) -> IntArray:
+    zero, positive, negative = change012
+    turn = negative * positive.conj()
+    sector = np.round(np.angle(turn) / (np.pi / 3)).astype(np.intp) % 6
+    if swinging:
+        # A swing blurs the positive sequence. Negative against zero leaves it only two opposite sectors to choose from.
+        pair = 2 * np.round(-np.angle(negative * zero.conj()) / (2 * np.pi / 3)).astype(np.intp)
+        pair = (pair + 3 * ((turn * np.exp(-1j * np.pi / 3 * pair)).real < 0)) % 6
+        sector = np.where(np.abs(zero) > EARTH_VOLTAGE_SHARE * np.abs(negative), pair, sector)
     return np.where(np.abs(negative) < BALANCED_SHARE * np.abs(positive), THREE_PHASE, _SECTORS[rotation][sector])
 
 

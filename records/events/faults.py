@@ -81,12 +81,12 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
     )
     if dead_line:
         step = replace(step, before=State(healthy_voltages(scene, step.after.v), step.before.i))
-    first_type = stages_of(scene, step, step.stop, saturated=False, swinging=False)[-1][1]
+    swinging = is_drifting(scene, step.at - GUARD)
+    first_type = stages_of(scene, step, step.stop, saturated=False, swinging=swinging)[-1][1]
     extent = extent_of(scene, step, phases_of(first_type))
     if dead_line and _healed_at_once(scene, step, extent):
         return None
     distortion = find_distortion(scene, step.at, extent.steady_until)
-    swinging = is_drifting(scene, step.at - GUARD)
     stages = stages_of(scene, step, extent.steady_until, bool(distortion.saturated.any()), swinging)
     after = _settled_state(scene, step.settled, stages[1][0] if stages[1:] else extent.steady_until)
     # VTs on a line that was dead: only the line can hold the fault.
@@ -119,6 +119,7 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
         voltage_pu=float(scene.loops_pu(after.v)[rows].min()) if m.voltages else None,
         onto_fault=dead_line or reclosed,
         during_swing=swinging,
+        unearthed=len(stages) == 1 and scene.only_moves_neutral(after.v - step.before.v),
     )
     return fault, distortion, another
 

@@ -28,7 +28,8 @@ class Location(Result):
     fault_resistance_ohm: float | None = None
     source_ohm: Ohms | None = None
     two_ended: bool = False
-    reliable: bool = True
+    reliable: bool = True  # the interval can be trusted, and is narrow enough to search by
+    bounded: bool = False  # the interval can be trusted, however wide
     notes: tuple[str, ...] = ()
 
 
@@ -52,6 +53,7 @@ class Fault(Result):
     voltage_pu: float | None = None  # the lowest of the faulted loops
     onto_fault: bool = False  # the breaker closed onto it
     during_swing: bool = False
+    unearthed: bool = False  # one earth fault on a network that is not earthed: it only moves the neutral
 
 
 class Indicator(Result):

@@ -40,6 +40,9 @@ def find_open_phase(
         lost = lost_phases(scene, state, before.current_a if before else state.current_a)
         if not lost.any() or lost.all() or (before is None and not (np.abs(state.i[lost]) < scene.dead_a).all()):
             continue
+        cycle = m.i_samples[np.argmax(np.abs(state.i)), settled - PER_CYCLE : settled]
+        if cycle.min() * cycle.max() > 0:
+            continue  # a reactor's offset leaves no current zero, and the last poles must wait for one
         start_s, end_s = _interval_s(scene, lost, start, stop)
         names, span = phase_names(lost), f"from {start_s:.3f} s to {end_s:.3f} s"
         kind = _kind(scene, lost, start_s, faults, operations_s)

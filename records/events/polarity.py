@@ -4,14 +4,13 @@ import numpy as np
 
 from records.events.model import Fault
 from records.events.scene import Scene
-from records.events.step_kinds import SAG_PU
+from records.events.step_kinds import LIVE_PU, SAG_PU
 from records.signals.loops import LOOPS, faulted_loops, loop_voltages
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import sequence
 
 LINE_SHARE = 0.7  # of the line's impedance; well outside the measuring error
 CLOSE_PU = 0.1
-BEFORE_RECLOSING_S = 0.25  # no dead time is shorter, so the far end has not yet re-energised the line
 FOLLOWS_SHARE = 0.25  # of the sag may be left once the current has stopped
 
 
@@ -53,17 +52,14 @@ def ended_with_our_opening(scene: Scene, fault: Fault) -> bool:
 
 
 def outlived_our_opening(scene: Scene, fault: Fault) -> bool:
-    """Whether a close fault held the voltage down after this breaker opened, and then gave it back.
+    """Whether a close fault's voltages went on unchanged after this breaker opened, with no later collapse.
 
-    Only a VT on the bus sees the voltage return, and this breaker would have freed the bus of a forward fault.
+    Opening frees the bus of a forward fault, and a VT on the line side would see the line go dead.
     """
     m = scene.m
     if fault.direction != "forward" or fault.cleared_s is None or (fault.voltage_pu or 1.0) > CLOSE_PU:
         return False
-    after = m.index(fault.cleared_s) + WINDOW + PER_CYCLE // 2
-    later = slice(after, m.index(fault.cleared_s + BEFORE_RECLOSING_S))
-    if later.stop <= after or not scene.open[:, later].all():
+    during, after = m.index(fault.stages[-1].end_s) - 1, m.index(fault.cleared_s) + WINDOW + PER_CYCLE // 2
+    if after >= m.size or not scene.open[:, after:].all() or scene.v_pu[:, after:].max(axis=0).min() < LIVE_PU:
         return False
-    loops_pu = scene.loops_pu(m.v[:, later])
-    steady = np.abs(loops_pu[:, -1] - 1).max() < SAG_PU
-    return bool(loops_pu[:, 0].min() < 2 * CLOSE_PU and steady)
+    return bool(np.abs(scene.loops_pu(m.v[:, after]) - scene.loops_pu(m.v[:, during])).max() < SAG_PU)

@@ -13,6 +13,8 @@ from records.signals.loops import loop_voltages
 from records.signals.measurements import Measurements
 from records.signals.sequence import sequence
 
+NEUTRAL_SHIFT_PU = 0.1  # earth-fault relays on unearthed networks are set from here up
+UNMOVED_SHARE = 0.1  # V1 and V2 over V0; a resistance-earthed neutral gives about this, a solid one over a third
 _LOOP_BASE = np.repeat([1.0, np.sqrt(3)], 3)
 
 
@@ -61,6 +63,11 @@ class Scene:
 
     def voltage_unbalance_pu(self, v: ComplexArray) -> float:
         return float(self.per_unit(sequence(v, self.rotation))[::2].sum())
+
+    def only_moves_neutral(self, change_v: ComplexArray) -> bool:
+        """Whether a change leaves the line voltages as they were, as one earth fault on an unearthed network does."""
+        zero_pu, *others_pu = self.per_unit(sequence(change_v, self.rotation))
+        return bool(zero_pu > NEUTRAL_SHIFT_PU and max(others_pu) < UNMOVED_SHARE * zero_pu)
 
     def current_unbalance_a(self, i: ComplexArray) -> float:
         return float(np.abs(sequence(i, self.current_rotation))[::2].sum())

@@ -25,7 +25,7 @@ def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, swinging: bo
     if swinging:  # the state before the fault is soon out of date
         at = at[: PER_CYCLE // _STRIDE]
     change = State(m.v[:, at] - step.before.v[:, None], m.i[:, at] - step.before.i[:, None])
-    types = fault_types(scene, step.before, change, saturated)
+    types = fault_types(scene, step.before, change, saturated, swinging)
     spells = _spells(types)
     stages = [(step.at, TYPES[types[0]])]
     reference, held = int(at[0]), spells[0][1]

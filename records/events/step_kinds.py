@@ -18,6 +18,7 @@ StepKind = Literal[
 
 LOST_SHARE = 0.3  # of its load; an open phase keeps only the charging current of what is still connected
 CHARGING_SHARE = 0.65  # on a long, lightly loaded line that may be this much, and then it leads by about 90°
+CANCELLED_SHARE = 0.12  # what coupling from the live phases may leave at any angle
 OPEN_PHASE_RISE = 1.75  # the phases left carry at most √3 times their load
 DEEP_SAG_PU = 0.15  # motor starts and inrush are planned to stay under this
 SAG_PU = 0.07
@@ -33,9 +34,10 @@ LEAST_CREST = 1.41  # inrush is peakier than a sinusoid, a clipped fault current
 INDUCTIVE_COSINE = 0.64  # a fault current lags by over 50°, load by less
 NEAR_LINES = 3.0  # an impedance within this many line lengths is no load
 LIVE_PU = 0.8
+RINGING = 25 * PER_CYCLE  # an opened line's voltage beats and jumps for this long
+PINNED_SHARE = 0.02  # of the impedance, in half a cycle: a fault holds it still, and a swing near its centre does not
 PASSING_SHARE = 0.35  # a change that has fallen to this by the time it settles was a spike
 HIGHEST_PU = 1.05  # a fall from an overvoltage back to normal is no sag
-NEUTRAL_SHIFT_PU = 0.1  # earth-fault relays on unearthed networks are set from here up
 ABOVE_DEAD = 3.0  # a current this far above the dead level was real load
 
 
@@ -56,8 +58,8 @@ def judge_step(scene: Scene, step: Step, later: list[int]) -> tuple[Step, StepKi
 
 def _surged(scene: Scene, step: Step) -> bool:
     """Whether the current leapt before it stopped, as in a fault that a fuse clears within a cycle."""
-    peak_a = np.abs(scene.m.i_samples[:, step.at : step.settled]).max()
-    return bool(peak_a > OVERCURRENT * np.sqrt(2) * step.before.current_a)
+    size_a = np.abs(scene.m.i_samples[:, max(step.at - PER_CYCLE, 0) : step.settled]).max(axis=0)
+    return bool(size_a.max() > OVERCURRENT * (size_a[:PER_CYCLE].max() + scene.dead_a))
 
 
 def _has_passed(scene: Scene, step: Step) -> bool:
@@ -72,8 +74,11 @@ def _has_passed(scene: Scene, step: Step) -> bool:
 
 def _kind_of(scene: Scene, step: Step) -> StepKind:
     flowing = np.abs(step.after.i) >= scene.dead_a
-    if not flowing.any() and not step.closing.all() and scene.m.has_currents:
+    just_opened = any(o.interrupted and 0 <= step.stop - o.start < RINGING for o in scene.outages)
+    if not flowing.any() and scene.m.has_currents and (just_opened or not step.closing.all()):
         return "opening"
+    if in_swing := _step_in_swing(scene, step):
+        return in_swing
     if step.change.current_a < max(UNCHANGED_SHARE * step.before.current_a, 2 * scene.dead_a):
         return _voltage_step(scene, step)
     if _lost_a_phase(scene, step):
@@ -95,8 +100,25 @@ def lost_phases(scene: Scene, state: State, load_a: float) -> BoolArray:
     size_a = np.abs(state.i)
     power = state.v * state.i.conj()
     charging = (power.imag < -0.9 * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
-    lost: BoolArray = size_a < np.where(charging, CHARGING_SHARE, LOST_SHARE) * load_a
+    # A resistive fault can cancel an imported load, but what it leaves is not a line's reactive current.
+    active = (np.abs(power.real) > INDUCTIVE_COSINE * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
+    lost: BoolArray = size_a < np.select([charging, active], [CHARGING_SHARE, CANCELLED_SHARE], LOST_SHARE) * load_a
     return lost
+
+
+def _step_in_swing(scene: Scene, step: Step) -> StepKind | None:
+    """Near a swing's centre the voltage is low and the current high already, and a fault adds little to either."""
+    if not scene.m.voltages or scene.per_unit(step.before.v).max() > LIVE_PU or step.closing.any():
+        return None
+    if not is_drifting(scene, step.at - GUARD) or scene.open[:, step.stop - 1].any():
+        return None
+    if scene.voltage_unbalance_pu(step.change.v) > UNBALANCE_PU:
+        return "fault" if scene.current_unbalance_a(step.change.i) > 2 * scene.dead_a else None
+    if scene.per_unit(step.change.v).max() < SAG_PU:
+        return None
+    first, last = (scene.v012[1, at] / scene.i012[1, at] for at in (step.settled, step.stop - 1))
+    pinned = abs(last - first) < PINNED_SHARE * abs(first) and abs(first.real) < INDUCTIVE_COSINE * abs(first)
+    return "fault" if pinned else None
 
 
 def _lost_a_phase(scene: Scene, step: Step) -> bool:
@@ -153,9 +175,8 @@ def _voltage_step(scene: Scene, step: Step) -> StepKind:
     m = scene.m
     after_pu = scene.loops_pu(step.after.v)
     fall_pu = np.minimum(scene.loops_pu(step.before.v), HIGHEST_PU) - after_pu
-    zero_pu, _, negative_pu = scene.per_unit(sequence(step.change.v, scene.rotation))
-    shifted = negative_pu < 0.2 * zero_pu and scene.per_unit(step.after.v.mean(keepdims=True))[0] > NEUTRAL_SHIFT_PU
-    if _was_live(scene, step) and shifted and zero_pu > NEUTRAL_SHIFT_PU:
+    shifted = abs(step.after.v.mean()) > abs(step.before.v.mean())
+    if _was_live(scene, step) and shifted and scene.only_moves_neutral(step.change.v):
         return "fault"
     if not _was_live(scene, step) or fall_pu.max() < DEEP_SAG_PU:
         return "load"
@@ -174,11 +195,13 @@ def _closing_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
     """Current where there was none: a breaker closed, or an unloaded line was faulted."""
     after = step.after
     unbalanced = scene.current_unbalance_a(after.i) > UNBALANCED_SHARE * after.current_a
-    earlier_a = scene.i_a[:, : step.at].max(axis=0)
+    earlier_a = scene.i_a[:, : max(step.at - PER_CYCLE // 2, 0)].max(axis=0)
     earlier_a = earlier_a[earlier_a >= ABOVE_DEAD * scene.dead_a]
     overcurrent = earlier_a.size > 0 and after.current_a > OVERCURRENT * earlier_a[0]
     if scene.m.voltages:
-        moved = _was_live(scene, step) and sag_pu > UNBALANCE_PU
+        power = complex((step.before.v * after.i.conj()).sum())
+        inductive = abs(power.real) < INDUCTIVE_COSINE * abs(power)
+        moved = _was_live(scene, step) and sag_pu > UNBALANCE_PU and inductive
         if sag_pu > DEEP_SAG_PU or (unbalanced and (moved or overcurrent)) or _is_near(scene, after):
             return "fault"
         return "unclear" if unbalanced else "energisation"

@@ -11,7 +11,7 @@ from records.signals.measurements import PER_CYCLE, WINDOW
 GUARD = 3  # samples before an onset that interpolation may have touched
 POLE_SCATTER = PER_CYCLE  # the poles of one breaker close and open within this
 PRECURSOR_SHARE = 0.08  # of what follows within two cycles: arcing, or a filter's ripple, before the fault proper
-DRIFT_SHARE = 0.02  # of the current, in a cycle: the system is swinging
+DRIFT_SHARE = 0.012  # of the current or the nominal voltage, in a cycle: the system is swinging
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +58,25 @@ def step_at(scene: Scene, at: int, later: list[int], earlier: int | None) -> Ste
     stop = min(settled + PER_CYCLE // 2, m.size, *cuts, *(onset for onset in later[:2] if onset > settled))
     settled = min(settled, stop - 1)
     before = _carried_on(scene, last, (settled + stop) // 2)
-    return Step(at, settled, stop, before, scene.state(settled, stop), scene.open[:, last])
+    return Step(
+        at,
+        settled,
+        stop,
+        before,
+        scene.state(settled, stop),
+        scene.open[:, max(last - PER_CYCLE // 4, 0) : last + 1].any(axis=1),
+    )
 
 
 def is_drifting(scene: Scene, last: int) -> bool:
+    """Whether the phasors were moving at an even rate over the two cycles up to a sample."""
     if last < 2 * PER_CYCLE + WINDOW or not scene.m.valid[last - 2 * PER_CYCLE]:
         return False
-    now, earlier, earliest = scene.i012[1, last - np.arange(3) * PER_CYCLE]
-    drift = abs(now - earlier)
-    return bool(drift > DRIFT_SHARE * abs(now) + scene.dead_a and abs(now - 2 * earlier + earliest) < 0.6 * drift)
+    at = last - np.arange(3) * PER_CYCLE
+    i, v = scene.i012[1, at], scene.v012[1, at]
+    now, earlier, earliest = np.array([i / (abs(i[0]) + scene.dead_a / DRIFT_SHARE), v / (scene.m.nominal_v or 1.0)]).T
+    drift = np.linalg.norm(now - earlier)
+    return bool(drift > DRIFT_SHARE and np.linalg.norm(now - 2 * earlier + earliest) < 0.6 * drift)
 
 
 def _carried_on(scene: Scene, last: int, to: int) -> State:
@@ -74,5 +84,6 @@ def _carried_on(scene: Scene, last: int, to: int) -> State:
     before = scene.state(last)
     if not is_drifting(scene, last):
         return before
-    drift, cycles = before - scene.state(last - PER_CYCLE), (to - last) / PER_CYCLE
-    return State(before.v + drift.v * cycles, before.i + drift.i * cycles)
+    cycles, at = (to - last) / PER_CYCLE, last - np.arange(3) * PER_CYCLE
+    parabola = np.array([(cycles + 1) * (cycles + 2) / 2, -cycles * (cycles + 2), cycles * (cycles + 1) / 2])
+    return State(scene.m.v[:, at] @ parabola, scene.m.i[:, at] @ parabola)

@@ -17,6 +17,9 @@ BALANCED_SHARE = 0.15
 BALANCED_PU = 0.06
 CURRENT_SHARE = 0.25  # of the greatest current: what each rise and fall must be
 VOLTAGE_SWING_PU = 0.1  # the same, where only the bus voltage shows it
+SMOOTH_SHARE = 0.6  # of a rise or fall, in one cycle: switching does it all at once
+DEEP_SHARE = 0.6  # of the deepest minimum; shallower ones belong to the oscillation that follows
+SLIP_PU = 0.25  # a bus that a swing pulls this low is near the centre of a pole slip
 LEAST_VOLTAGE_PU = 0.015  # a swinging current moves the voltage; a varying load hardly does
 RUNAWAY_ANGLE_DEG = 60.0  # no line is run at this angle
 RUNAWAY_DEG_PER_S = 25.0
@@ -36,21 +39,26 @@ class _Stretch:
     loaded: bool
 
 
-def find_swing(scene: Scene, disturbed: BoolArray) -> Swing:
-    """`disturbed` marks the phasors that a fault or a switching touches."""
+def find_swing(scene: Scene, faulted: BoolArray, switched: BoolArray) -> Swing:
+    """`faulted` and `switched` mark the phasors that a fault, or another step, touches."""
     m = scene.m
     at = np.arange(0, m.size, STRIDE)
     i_a, v_pu = np.abs(scene.i012[:, at]), scene.per_unit(scene.v012[:, at])
-    clean = m.valid[at] & ~disturbed[at] & (v_pu[0] + v_pu[2] < BALANCED_PU)
-    open_poles = scene.open[:, at].sum(axis=0) if m.has_currents else np.full(at.size, 3)
-    typical_a = float(i_a[1, clean].max(initial=0.0))
-    balanced = i_a[0] + i_a[2] < BALANCED_SHARE * (i_a[1] + 0.3 * typical_a)
+    unfaulted = m.valid[at] & ~faulted[at]
+    balanced = unfaulted & (v_pu[0] + v_pu[2] < BALANCED_PU)
+    loaded = balanced & ~switched[at] & ~scene.open[:, at].any(axis=0) & m.has_currents
+    loaded &= i_a[0] + i_a[2] < BALANCED_SHARE * (i_a[1] + 0.3 * i_a[1, loaded].max(initial=0.0))
     least = int(LEAST_STRETCH_S * m.nominal_hz * PER_CYCLE / STRIDE)
     found: list[tuple[_Stretch, list[int]]] = []
-    for loaded, usable in ((True, clean & balanced & (open_poles == 0)), (False, clean & (open_poles == 3))):
-        for start, stop in runs(usable, min_length=least):
-            stretch = _stretch(scene, at[start:stop], loaded)
-            if (peaks := _swinging(scene, stretch)) is not None:
+    for start, stop in runs(loaded, min_length=least):
+        stretch = _stretch(scene, at[start:stop], loaded=True)
+        if (peaks := _swinging_current(scene, stretch)) is not None:
+            found.append((stretch, peaks))
+    # The bus voltage shows a swing between other parts of the system, even while this line is switched.
+    for start, stop in runs(balanced, min_length=least, bridge=WINDOW // STRIDE) if m.voltages else ():
+        if np.ptp(v_pu[1, start:stop]) > VOLTAGE_SWING_PU:
+            stretch = _stretch(scene, at[start:stop], loaded=False)
+            if (peaks := _swinging_voltage(stretch)) is not None:
                 found.append((stretch, peaks))
     return _describe(scene, found) if found else Swing()
 
@@ -65,13 +73,29 @@ def _stretch(scene: Scene, at: IntArray, loaded: bool) -> _Stretch:
     return _Stretch(time_s, scene.per_unit(v), i_a, power / i_a**2, power.real / i_a / (scene.m.nominal_v or 1), loaded)
 
 
-def _swinging(scene: Scene, stretch: _Stretch) -> list[int] | None:
+def _swinging_voltage(stretch: _Stretch) -> list[int] | None:
+    """The deepest voltage minima, or None if the stretch is no swing."""
+    sag_pu, cycle = -stretch.v_pu, PER_CYCLE // STRIDE
+    turns = _turns(stretch.time_s, sag_pu, VOLTAGE_SWING_PU)
+    if len(turns) < 4 or stretch.v_pu[turns[2] :].max() < RECOVERS_PU:
+        return None
+    smooth = [
+        np.abs(sag_pu[start + cycle : stop + 1] - sag_pu[start : max(stop + 1 - cycle, start)]).max(
+            initial=np.inf if stop - start < cycle else 0.0
+        )
+        < SMOOTH_SHARE * abs(sag_pu[stop] - sag_pu[start])
+        for start, stop in pairwise(turns)
+    ]
+    if not runs(np.array(smooth), min_length=3):
+        return None
+    depth_pu = sag_pu - sag_pu.min()
+    peaks = _peaks(sag_pu, turns)
+    return [at for at in peaks if depth_pu[at] > DEEP_SHARE * depth_pu[peaks].max()]
+
+
+def _swinging_current(scene: Scene, stretch: _Stretch) -> list[int] | None:
     """The moments of greatest angle, or None if the stretch is no swing."""
-    sag_pu = -stretch.v_pu
-    by_voltage = _turns(stretch.time_s, sag_pu, VOLTAGE_SWING_PU)
-    if len(by_voltage) >= 4 and stretch.v_pu[by_voltage[2] :].max() > RECOVERS_PU:
-        return _peaks(sag_pu, by_voltage)
-    if not stretch.loaded or stretch.i_a.max() < 10 * scene.dead_a:
+    if stretch.i_a.max() < 10 * scene.dead_a:
         return None
     turns = _turns(stretch.time_s, stretch.i_a, CURRENT_SHARE * float(stretch.i_a.max()))
     if not scene.m.voltages:
@@ -140,14 +164,19 @@ def _slips(stretch: _Stretch) -> list[int]:
 
 def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
     m, line = scene.m, scene.settings.line
-    found = sorted(found, key=lambda item: item[0].time_s[0])
-    first, last = found[0][0], found[-1][0]
+    found = sorted(found, key=lambda item: (item[0].time_s[0], not item[0].loaded))
+    first, last_s = found[0][0], max(float(stretch.time_s[-1]) for stretch, _ in found)
     measure = first.i_a if first.loaded else first.v_pu
     start_s = float(first.time_s[np.argmax(np.abs(measure - measure[0]) > MOVED_SHARE * np.ptp(measure))])
     # The period is that of the deepest swings: what follows a separation is another oscillation.
-    deepest, peaks = min(found, key=lambda item: (len(item[1]) < 2, item[0].v_pu.min()))
+    deepest, peaks = min(
+        found, key=lambda item: (len(item[1]) < 2, round(float(item[0].v_pu.min()), 1), not item[0].loaded)
+    )
     periods_s = np.diff(deepest.time_s[peaks])
     slips = sum(len(_slips(stretch)) for stretch, _ in found) if m.voltages else 0
+    slips = slips or max(int((stretch.v_pu[at] < SLIP_PU).sum()) if len(at) > 1 else 0 for stretch, at in found) * bool(
+        m.voltages
+    )
     min_voltage_pu = min(float(stretch.v_pu.min()) for stretch, _ in found) if m.voltages else None
     angle_deg = centre_pu = None
     if m.voltages and (loaded := [stretch for stretch, _ in found if stretch.loaded]):
@@ -157,15 +186,12 @@ def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
         if line and m.primary:
             centre_pu = round(float(widest.impedance_ohm[top].imag) / abs(line.z1.value), 3)
     period_s = round(float(np.median(periods_s)), 4) if periods_s.size else None
-    out_of_step = slips > 0 or (
-        min_voltage_pu is not None and min_voltage_pu < VOLTAGE_SWING_PU and period_s is not None
-    )
     swing = Swing(
         detected=True,
         start_s=start_s,
-        end_s=min(float(last.time_s[-1]) + 2 * m.cycle_s, m.time(m.size)),
+        end_s=min(last_s + 2 * m.cycle_s, m.time(m.size)),
         period_s=period_s,
-        out_of_step=out_of_step,
+        out_of_step=slips > 0,
         slips=slips,
         max_angle_deg=angle_deg,
         min_voltage_pu=min_voltage_pu,
@@ -178,7 +204,7 @@ def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
 def _summary(swing: Swing, turned_back: bool) -> str:
     nature = "A stable swing" if turned_back else "A swing that was still opening"
     if swing.out_of_step:
-        nature = f"Out of step, {swing.slips} slip{'s' * (swing.slips != 1)}" if swing.slips else "Out of step"
+        nature = f"Out of step, {swing.slips} slip{'s' * (swing.slips != 1)}"
     parts = [f"{nature}, from {swing.start_s:.3f} s"]
     if swing.period_s:
         parts.append(f"period {swing.period_s:.2f} s")

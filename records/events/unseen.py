@@ -4,14 +4,13 @@ import numpy as np
 
 from records.arrays import ComplexArray
 from records.events.scene import Scene, State
-from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE
+from records.events.step_kinds import DEEP_SAG_PU, INDUCTIVE_COSINE, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE
 from records.events.steps import Step
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import A, sequence
 
 FAULTED_PU = 1 - DEEP_SAG_PU
-COLLAPSED_PU = 0.7  # a balanced system does not run steadily under this
-STEADY_PU = 0.03  # in a cycle; a swing that is this low moves faster
+STEADY_PU = 0.005  # in a cycle; a swing that is this low moves faster
 FAULT_PHASE_SHARE = 0.7  # the greatest current is in the sagging loop; an open phase has the least there
 
 
@@ -53,12 +52,6 @@ def _is_faulted(scene: Scene, state: State, settled: int, ends: bool) -> bool:
         fed_a = np.abs(state.i[[lowest % 3, (lowest + lowest // 3) % 3]]).max()
         return bool(fed_a > FAULT_PHASE_SHARE * state.current_a) and scene.wiring.reversed_ct is None
     following = min(settled + PER_CYCLE, scene.m.size - 1)
-    steady = (
-        abs(scene.v_pu[:, following].mean() - scene.v_pu[:, settled].mean()) < STEADY_PU / 3
-        or not scene.m.valid[following]
-    )
+    steady = abs(scene.v_pu[:, following].mean() - scene.v_pu[:, settled].mean()) < STEADY_PU
     power = complex((state.v * state.i.conj()).sum())
-    inductive = (
-        abs(power.imag) > abs(power.real) and scene.v_pu.max() > LIVE_PU
-    ) or scene.settings.nominal_kv is not None
-    return bool(loops_pu.max() < COLLAPSED_PU and steady and inductive and abs(power.imag) > abs(power.real))
+    return bool(loops_pu.max() < FAULTED_PU and steady and abs(power.real) < INDUCTIVE_COSINE * abs(power))

@@ -13,6 +13,7 @@ from records.diagnosis.finding import (
 from records.diagnosis.model import Confidence
 from records.diagnosis.place import Place
 from records.diagnosis.rules.timing import GRADING_STEP_S, allowed_s, clearly_late_from_s, in_time_until_s
+from records.elements.current import CurrentElement
 from records.events.model import Fault
 from records.events.words import duration_text
 
@@ -32,6 +33,14 @@ def _failure(episode: Episode, text: str) -> Finding:
     if line and line.series_compensated:
         return undecided(text, "the relay's series-compensation logic, which may block a zone", "maloperation")
     return maloperation("failure_to_trip", text, "high" if episode.account.knows_relay else "medium")
+
+
+def earth_fault_left_standing(episode: Episode, fault: Fault, place: Place) -> Finding | None:
+    """Distance relays on such networks hold their ground loops back until a second earth fault."""
+    if not fault.unearthed or any(isinstance(due.trace.element, CurrentElement) for due in episode.replayed):
+        return None
+    text = f"{_lasted(episode, fault)}. The network is not earthed, so one earth fault calls for no distance trip."
+    return Finding("correct_restraint", text, confidence="medium")
 
 
 def backup_did_not_trip(episode: Episode, fault: Fault, place: Place) -> Finding | None:
@@ -105,6 +114,7 @@ def gone_before_a_trip_was_due(episode: Episode, fault: Fault, place: Place) -> 
 
 
 RULES = (
+    earth_fault_left_standing,
     backup_did_not_trip,
     left_to_others,
     opened_by_something_else,

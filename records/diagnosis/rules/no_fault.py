@@ -6,6 +6,7 @@ from records.diagnosis.finding import EVENT_LOG, LONGER_RECORD, TRIP_SIGNAL, Fin
 from records.diagnosis.rules.functions import can_blame, other_function
 from records.events.breaker import LATE_TRIP_S
 from records.events.model import Trip
+from records.events.step_kinds import DEEP_SAG_PU, UNBALANCE_PU, UNBALANCED_SHARE
 
 SEEN_CYCLES = 2  # of waveform before a trip, to be sure that no fault preceded it
 UNCLEAR = "a look at the waveforms, and the relay's own event log"
@@ -70,6 +71,23 @@ def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
     return undecided(text, UNCLEAR)
 
 
+def system_not_healthy(episode: Episode, trip: Trip) -> Finding | None:
+    """No fault was found, yet the relay saw something other than load: blame needs to know what."""
+    scene = episode.account.events.scene
+    state = scene.state(scene.m.index(trip.time_s))
+    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a + scene.dead_a
+    cause = explain(episode, "unwanted_trip", None)[0].cause
+    if cause == "power_swing":  # near the null a fault hardly changes anything, but a swing is never unbalanced
+        unsound = scene.voltage_unbalance_pu(state.v) > UNBALANCE_PU
+    else:
+        unsound = cause == "unexplained" and (unbalanced or scene.loops_pu(state.v).min() < 1 - DEEP_SAG_PU)
+    if not unsound or episode.under(episode.account.events.indicators.ct_open):
+        return None
+    return undecided(
+        "The relay tripped while the voltage was low or the currents unbalanced, for a reason not found.", UNCLEAR
+    )
+
+
 def function_not_known(episode: Episode, trip: Trip) -> Finding | None:
     if can_blame(episode):
         return None
@@ -127,6 +145,8 @@ def nothing_was_due(episode: Episode) -> Finding:
     }
     through = next((f" The relay held through {name}." for name, found in conditions.items() if found.detected), "")
     seen = episode.account.events.observed.has_trip_signal and bool(episode.account.events.scene.m.voltages)
+    # A resistive fault that just cancels an imported load looks the same from one end as a broken conductor.
+    seen = seen and indicators.open_phase.kind != "broken_conductor"
     return Finding(
         "correct_restraint", f"No short circuit and no trip.{through}", confidence="high" if seen else "medium"
     )
@@ -138,6 +158,7 @@ WITH_TRIP = (
     tripped_by_another_function,
     cause_not_recorded,
     disturbance_not_understood,
+    system_not_healthy,
     function_not_known,
     tripped_without_fault,
 )

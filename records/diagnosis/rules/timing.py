@@ -13,7 +13,8 @@ SWING_RELEASE_S = 0.2  # a relay that a swing has blocked may take this long to 
 
 def in_time_until_s(episode: Episode, due: Replayed) -> float:
     """A real relay filters and counts for up to a cycle longer than the replay."""
-    return due.trip_s + episode.account.cycle_s + TIME_ERROR_S + TIMER_ERROR * due.trace.result.delay_s
+    measured_s = max(due.trip_s, episode.start_s + episode.account.cycle_s)
+    return measured_s + episode.account.cycle_s + TIME_ERROR_S + TIMER_ERROR * due.trace.result.delay_s
 
 
 def clearly_late_from_s(episode: Episode, due: Replayed) -> float:

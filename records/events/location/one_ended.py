@@ -104,6 +104,7 @@ def _distance(
         "interval_pu": budget.interval(d),
         "fault_resistance_ohm": resistance_ohm(solution.fault_ohm, fault) if d - budget.margin_pu <= 1 else None,
         "reliable": budget.reliable(d),
+        "bounded": not budget.doubted,
         "notes": tuple(budget.notes),
     }
 
