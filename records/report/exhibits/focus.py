@@ -58,15 +58,15 @@ def close_span(analysis: Analysis) -> Span:
 
 
 def key_time_s(analysis: Analysis) -> float:
-    """What the verdict rests on: the settled fault that the trip answered, else the trip, else the trigger."""
+    """What the verdict rests on: the settled fault that it judges, else the trip, else the trigger."""
     diagnosis = analysis.diagnosis
-    fault, trip_s = _key_fault(diagnosis), _first_trip_s(diagnosis)
+    fault, about_s = _key_fault(diagnosis), _about_s(diagnosis)
     if fault and fault.location:
         time_s = fault.location.window_s[1]
     elif fault:
         time_s = min(fault.inception_s + _SETTLED_CYCLES * cycle_s(analysis), fault.stages[0].end_s)
-    elif trip_s is not None:
-        time_s = trip_s
+    elif about_s is not None:
+        time_s = about_s
     else:
         timed = (each.time_s for each in diagnosis.verdict.evidence if each.time_s)
         time_s = next(timed, analysis.record.trigger_s or analysis.record.duration_s / 2)
@@ -74,17 +74,17 @@ def key_time_s(analysis: Analysis) -> float:
 
 
 def _key_fault(diagnosis: Diagnosis) -> Fault | None:
-    trip_s = _first_trip_s(diagnosis)
-    for fault in diagnosis.faults:
+    about_s = _about_s(diagnosis)
+    for fault in reversed(diagnosis.faults) if about_s is not None else diagnosis.faults:
         end_s = math.inf if fault.cleared_s is None else fault.cleared_s + _RESET_S
-        if trip_s is None or fault.inception_s - _USUAL_CYCLE_S <= trip_s <= end_s:
+        if about_s is None or fault.inception_s - _USUAL_CYCLE_S <= about_s <= end_s:
             return fault
     return None
 
 
-def _first_trip_s(diagnosis: Diagnosis) -> float | None:
-    observed = diagnosis.observed
-    return observed.trips[0].time_s if observed.trip_s is None and observed.trips else observed.trip_s
+def _about_s(diagnosis: Diagnosis) -> float | None:
+    times = (diagnosis.verdict.about_s, *(trip.time_s for trip in diagnosis.observed.trips))
+    return next((time_s for time_s in times if time_s is not None), None)
 
 
 def landmarks(diagnosis: Diagnosis) -> tuple[Guide, ...]:

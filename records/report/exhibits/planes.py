@@ -88,7 +88,8 @@ def planes(analysis: Analysis) -> list[Plane]:
             found.append(_voltage_plane(analysis, number, trace, trace.voltage_plane))
         if trace.torque:
             found.append(_torque_plane(analysis, number, trace, trace.torque))
-    return sorted(found, key=lambda plane: (not plane.has_element, not plane.has_fault))
+    lead = max(found, key=lambda plane: (plane.has_element, plane.has_fault), default=None)
+    return sorted(found, key=lambda plane: plane is not lead)
 
 
 def _impedance_planes(analysis: Analysis, m: Measurements) -> Iterator[Plane]:

@@ -60,7 +60,7 @@ def lines_svg(
 
 def guides(frame: Frame, x_guides: Sequence[Guide], y_guides: Sequence[Guide] = ()) -> str:
     labels, rules, words = Labels(frame), [], []
-    for guide in x_guides:
+    for guide in reversed(x_guides):  # of two that are close, the earlier then takes the left side
         if frame.left <= (x := frame.x(guide.at)) <= frame.right:
             rules.append(markup.line(x, frame.top, x, frame.bottom, GUIDE))
             words.append(labels.place(x, frame.top + 16, guide.label, MUTED))

@@ -46,7 +46,7 @@ def text_width(words: str) -> float:
 
 
 def _letter_width(letter: str) -> float:
-    return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.68 if letter.isupper() else 0.53
+    return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.7 if letter.isupper() else 0.56
 
 
 def shortened(words: str, width: float) -> str:

@@ -73,3 +73,12 @@ def test_nothing_to_draw_still_gives_axes():
     for svg in (plane_svg([], title="Z"), lines_svg([Series(np.zeros(1), np.full(1, np.nan))], title="I")):
         assert "nan" not in svg
         assert "0" in [node.text for node in ElementTree.fromstring(svg).iter()]
+
+
+def test_a_locus_is_cut_where_it_leaves_the_view_and_keeps_its_direction():
+    svg = plane_svg([Curve([0, 1e9 + 1e9j, -1e9 + 1e9j, 0], style=MARKED)], title="Z", view=[-1 - 1j, 1 + 1j])
+    points, outline = drawn(svg)
+    assert outline.count("M") == 2
+    assert np.abs(points).max() < 600
+    right, down = points[1] - points[0]
+    assert right == pytest.approx(-down, abs=0.3)

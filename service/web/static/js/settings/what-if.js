@@ -60,4 +60,5 @@ byId("load").addEventListener("change", async ({ target }) => {
 });
 
 form.show(definition.settings);
+byId("replay").disabled = false;
 if ("advised" in byId("settings").dataset) byId("settings").requestSubmit();
