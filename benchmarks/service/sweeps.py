@@ -50,7 +50,7 @@ def _done(store: Store) -> int:
 
 
 def sweep(count: int = 10_000) -> Figures:
-    """From "run now" to the last stored diagnosis, through Celery, the broker and the store; and the workers' growth."""
+    """From "run now" to the last stored diagnosis, through Celery and the store; and the workers' growth."""
     with scratch() as folder:
         paths = write_records(folder / "relays", count)
         bare_s, bare_cpu_s = _bare_pool(paths)

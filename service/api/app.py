@@ -24,6 +24,9 @@ class _App(FastAPI):
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()
         document["components"]["schemas"]["Problem"] = problems.Problem.model_json_schema()
+        if not self.state.store.config.keys_required:
+            for operation in (each for path in document["paths"].values() for each in path.values()):
+                operation.pop("security", None)
         return document
 
 

@@ -64,6 +64,7 @@ def store_diagnosis(store, outcome="correct_operation", *, station="North", at=S
         engine_version="0",
         record={"samples": 1, "duration_s": 0},
         settings={"origin": "none"},
+        channels={},
         verdict={"outcome": outcome, "summary": "Made.", "rule": "made", "confidence": "high"} | verdict,
     )
     work = jobs.Work(uuid.uuid4().hex, "made.cfg", record or uuid.uuid4().hex, {}, jobs.Options(), 0, at)

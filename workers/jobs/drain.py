@@ -11,7 +11,7 @@ from records.errors import FaultReplayError
 from workers.errors import UnavailableError
 from workers.heartbeat import heartbeat
 from workers.jobs.diagnose import diagnose
-from workers.jobs.limits import OutOfTime, time_limit
+from workers.jobs.limits import OutOfTime, time_limit, watchdog
 from workers.logs import current_job
 from workers.store import jobs, results
 from workers.store.store import Store
@@ -22,19 +22,24 @@ Outcome = list[results.Prepared] | jobs.Failure
 _HAND_BACK_TRIES = 10  # a second apart; after that the lease runs out by itself
 
 
-def drain(store: Store, owner: str, *, for_s: float = math.inf, limited: bool = False) -> bool:
-    """True if it stopped because `for_s` had passed. `limited` needs the main thread of a process of its own."""
-    lease_s, deadline = store.config.lease_s, time.monotonic() + for_s
+def drain(store: Store, owner: str, turn_s: float | None = None) -> bool:
+    """Without `turn_s` it runs every job, with no time limit, from any thread.
+
+    With it, it starts none after that long and returns True if it stopped for that reason. It then enforces the time
+    limit too, which needs the main thread of a process that may be ended.
+    """
+    lease_s, deadline = store.config.lease_s, time.monotonic() + (turn_s or math.inf)
     with store.db.write() as connection:
         work = jobs.claim(connection, owner, lease_s)
     if work is None:
         return False
     try:
-        with heartbeat(lambda: jobs.renew(store, owner), lease_s):
+        guard = watchdog(turn_s + store.config.job_time_limit_s) if turn_s else nullcontext()
+        with heartbeat(lambda: jobs.renew(store, owner), lease_s), guard:
             while work:
                 current_job.set(work.id)
                 started = time.monotonic()
-                outcome = _attempt(store, work, limited)
+                outcome = _attempt(store, work, limited=bool(turn_s))
                 out_of_time = time.monotonic() > deadline
                 # One commit ends this job and claims the next.
                 with store.db.write() as connection:

@@ -1,6 +1,7 @@
 """Files in, jobs out. The files are stored first, so a job never exists without them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -14,7 +15,7 @@ from records.settings.load import parse_settings
 from workers.errors import BusyError, ConflictError
 from workers.store import jobs, registry, schema
 from workers.store.diagnoses import iterate
-from workers.store.files import digest
+from workers.store.files import Deposit, digest
 from workers.store.filters import Filters
 from workers.store.store import Store
 from workers.values import now, storable
@@ -38,13 +39,15 @@ def record_hash(hashes: Mapping[str, str]) -> str:
     return digest("".join(sorted(waveform or hashes.values())).encode())
 
 
-def stage(store: Store, item: Bundle | FaultReplayError, origin: jobs.Origin, options: jobs.Options) -> dict[str, Any]:
-    """Stores a record's files and returns its job, not yet added. What is no record gets a failed job."""
+def stage(
+    deposit: Deposit, item: Bundle | FaultReplayError, origin: jobs.Origin, options: jobs.Options
+) -> dict[str, Any]:
+    """Adds a record's files to the deposit and returns its job, not yet stored. What is no record gets a failed job."""
     priority = jobs.URGENT if origin == "upload" else jobs.BACKLOG
     if isinstance(item, FaultReplayError):
         error = {"code": item.code, "message": storable(item.message)}
         return jobs.new_row(item.source or "", origin, priority, options, error=error)
-    hashes = {storable(name): store.files.put(data) for name, data in item.files.items()}
+    hashes = {storable(name): deposit.add(data) for name, data in item.files.items()}
     return jobs.new_row(item.source, origin, priority, options, files=hashes, record_hash=record_hash(hashes))
 
 
@@ -67,7 +70,9 @@ def submit(
         registry.get_bay(store, options.bay)
     if settings:
         parse_settings(settings, "The `settings` field")
-    rows = [stage(store, _with_settings(item, settings), "upload", options) for item in bundles_from_files(files)]
+    with closing(Deposit(store.files)) as deposit:
+        rows = [stage(deposit, _with_settings(item, settings), "upload", options) for item in bundles_from_files(files)]
+        deposit.commit()
     if all(row["error"] for row in rows):
         raise RecordError(rows[0]["error"]["code"], " ".join(row["error"]["message"] for row in rows[:_ERRORS_TOLD]))
     with store.db.write() as connection:

@@ -11,7 +11,7 @@ from workers.config import MB, Config
 
 # For a worker's environment: the pool already has a process for each core.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_GRACE_S = 5  # then the process is ended: it is stuck where Python cannot interrupt it
+_GRACE_S = 3  # for the gentler `time_limit` to act first
 
 
 class OutOfTime(BaseException):
@@ -35,17 +35,27 @@ def _interrupt(_number: int, _frame: FrameType | None) -> None:
 
 
 @contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
+def watchdog(seconds: float) -> Iterator[None]:
+    """Ends the process, with a trace in the log, if it is stuck where Python cannot interrupt it."""
+    if sys.platform != "win32":
+        signal.signal(signal.SIGALRM, _interrupt)
     faulthandler.dump_traceback_later(seconds + _GRACE_S, exit=True, file=2)
+    try:
+        yield
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Raises OutOfTime. Use it inside `watchdog`."""
     _alarm(seconds)
     try:
         yield
     finally:
         _alarm(0)
-        faulthandler.cancel_dump_traceback_later()
 
 
 def _alarm(seconds: float) -> None:
     if sys.platform != "win32":
-        signal.signal(signal.SIGALRM, _interrupt)
         signal.setitimer(signal.ITIMER_REAL, seconds)

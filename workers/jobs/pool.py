@@ -54,6 +54,6 @@ def _work(config: Config, owner: str) -> None:
     store, parent = open_store(config, migrate=False), multiprocessing.parent_process()
     while parent and parent.is_alive():
         with suppress(UnavailableError):
-            if drain(store, owner, for_s=_TURN_S, limited=True):
+            if drain(store, owner, _TURN_S):
                 continue
         time.sleep(_IDLE_S)

@@ -33,7 +33,7 @@ def run_worker(config: Config) -> None:
         return open_store(config, migrate=False)
 
     def drain_task(task: Any) -> None:
-        if drain(store(), task.request.id, for_s=_TURN_S, limited=True):
+        if drain(store(), task.request.id, _TURN_S):
             sender.send("drain", JOBS)
 
     def release_task(owner: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from workers.store import jobs, schema
+from workers.store.files import Deposit
 from workers.store.store import Store
 from workers.sweeps import seen
 
@@ -19,6 +20,7 @@ class Batch:
         self._store, self._on_queued = store, on_queued
         self._due = time.monotonic() + _LONGEST_S
         self._room = 0
+        self.deposit = Deposit(store.files)
         self.jobs: list[dict[str, Any]] = []
         self.records: list[dict[str, Any]] = []
         self.folders: list[dict[str, Any]] = []
@@ -40,6 +42,7 @@ class Batch:
         self._due = time.monotonic() + _LONGEST_S
         if not (self.jobs or self.records or self.folders or self.vanished):
             return
+        self.deposit.commit()
         with self._store.db.write() as connection:
             new = _not_stored(connection, self.jobs)
             jobs.add(connection, new)

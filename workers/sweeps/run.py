@@ -63,9 +63,12 @@ class Sweeper:
     def run(self) -> None:
         """Whatever happens is in the run's summary. If the store itself is down, the lease closes the run."""
         error = None
-        with heartbeat(self._renew, self._store.config.lease_s):
+        with heartbeat(self._renew, self._store.config.lease_s), closing(self._batch.deposit):
             try:
-                self._sweep()
+                try:
+                    self._sweep()
+                finally:
+                    self._batch.commit()
             except FaultReplayError as failure:
                 error = failure.message
             except OSError as failure:
@@ -73,7 +76,6 @@ class Sweeper:
             except Exception as failure:
                 log.exception("the sweep raised", extra={"run": self._run_id})
                 error = f"The sweep met a defect in faultreplay ({type(failure).__name__}); the log has the trace."
-            self._batch.commit()
         error = error and storable(redact(error, self._store.config))
         sweeps.finish_run(self._store, self._run_id, self.summary, error)
         details = {"run": self._run_id, **self.summary.model_dump(exclude={"problems"})}
@@ -177,7 +179,7 @@ class Sweeper:
         for item in found:
             if isinstance(item, RecordError):
                 self._fail(path, item.message)
-            self._batch.jobs.append(stage(self._store, item, "sweep", self._options) | {"run_id": self._run_id})
+            self._batch.jobs.append(stage(self._batch.deposit, item, "sweep", self._options) | {"run_id": self._run_id})
             self._batch.commit_if_due()
         return "taken"
 

@@ -9,6 +9,7 @@ import pytest
 from records.settings.dump import settings_to_dict
 from tests.support.service import START, fault_files, in_process, line_fault, settings_text
 from workers.errors import UnavailableError
+from workers.store.files import Deposit
 
 
 def refusal(answer):
@@ -159,10 +160,10 @@ def test_each_limit_holds_just_under_and_just_over(tmp_path):
 
 
 def test_an_outage_is_a_clean_503(service, monkeypatch):
-    def down(_data):
+    def down(_deposit):
         raise UnavailableError("files_unavailable", "s3://key:secret@store is down.")
 
-    monkeypatch.setattr(service.store.files, "put", down)
+    monkeypatch.setattr(Deposit, "commit", down)
     answer = service.post(fault_files())
     assert (refusal(answer), answer.headers["retry-after"]) == ((503, "files_unavailable"), "5")
     assert "secret" not in answer.text
