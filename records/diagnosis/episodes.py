@@ -113,7 +113,8 @@ def _standing_trip(account: Account, fault: Fault) -> Trip | None:
         for signal in account.signals
         if signal.role == "trip"
         and any(
-            on_s < fault.inception_s and (off_s is None or off_s > fault.inception_s + 2 * TIME_ERROR_S)
+            on_s <= fault.inception_s + account.cycle_s
+            and (off_s is None or off_s > fault.inception_s + 2 * TIME_ERROR_S)
             for on_s, off_s in signal.asserted_s
         )
     )

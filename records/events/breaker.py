@@ -70,7 +70,7 @@ def observe(
         if o.interrupted
     )
     if not has_signal:
-        trips = _inferred_trips(poles, faults)
+        trips = _inferred_trips(scene, poles, faults)
     first = [pole for pole in poles if trip_s is None or pole.opened_s >= trip_s]
     first = [pole for pole in first if pole.opened_s - first[0].opened_s < ONE_TRIP_S]
     recloses_s = [pole.reclosed_s for pole in first if pole.reclosed_s is not None]
@@ -87,11 +87,11 @@ def observe(
     )
 
 
-def _inferred_trips(poles: tuple[Pole, ...], faults: list[Fault]) -> list[Trip]:
+def _inferred_trips(scene: Scene, poles: tuple[Pole, ...], faults: list[Fault]) -> list[Trip]:
     trips: list[Trip] = []
     for pole in poles:
-        together = sum(abs(other.opened_s - pole.opened_s) < ONE_TRIP_S for other in poles)
-        if together < 3 and not any(abs((fault.cleared_s or 0.0) - pole.opened_s) < ONE_TRIP_S for fault in faults):
+        whole_line = scene.i_a[:, scene.m.index(pole.opened_s + ONE_TRIP_S)].max() < scene.dead_a
+        if not whole_line and not any(abs((fault.cleared_s or 0.0) - pole.opened_s) < ONE_TRIP_S for fault in faults):
             continue  # one or two phases that stop with no fault are an open phase
         begun_s = max((fault.inception_s for fault in faults if fault.inception_s < pole.opened_s), default=0.0)
         time_s = max(pole.opened_s - USUAL_BREAKER_S, begun_s)

@@ -24,7 +24,7 @@ def phases_of(fault_type: FaultType) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type.rstrip("G")]
 
 
-def fault_types(scene: Scene, before: State, change: State, saturated: bool, swinging: bool) -> IntArray:
+def fault_types(scene: Scene, before: State, change: State, saturated: bool, blurred: bool) -> IntArray:
     """An index into TYPES for each column of the changes.
 
     The currents decide, unless they are no guide: a weak or converter source, or a saturated CT.
@@ -38,9 +38,7 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, swi
     by_voltage = (
         telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & ~scene.wiring.disagrees
     )
-    types = np.where(
-        by_voltage, _phases(v012, scene.rotation, swinging), _phases(i012, scene.current_rotation, swinging)
-    )
+    types = np.where(by_voltage, _phases(v012, scene.rotation, blurred), _phases(i012, scene.current_rotation, blurred))
 
     earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
     earthed = earth_current
@@ -55,12 +53,12 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, swi
     return np.where((types >= 3) & (types < 6) & earthed, types + 3, types)
 
 
-def _phases(change012: ComplexArray, rotation: Rotation, swinging: bool) -> IntArray:
+def _phases(change012: ComplexArray, rotation: Rotation, blurred: bool) -> IntArray:
     zero, positive, negative = change012
     turn = negative * positive.conj()
     sector = np.round(np.angle(turn) / (np.pi / 3)).astype(np.intp) % 6
-    if swinging:
-        # A swing blurs the positive sequence. Negative against zero leaves it only two opposite sectors to choose from.
+    if blurred:
+        # A swing, or an unknown load, blurs the positive sequence. Negative against zero leaves two opposite sectors.
         pair = 2 * np.round(-np.angle(negative * zero.conj()) / (2 * np.pi / 3)).astype(np.intp)
         pair = (pair + 3 * ((turn * np.exp(-1j * np.pi / 3 * pair)).real < 0)) % 6
         sector = np.where(np.abs(zero) > EARTH_VOLTAGE_SHARE * np.abs(negative), pair, sector)

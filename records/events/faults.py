@@ -14,7 +14,7 @@ from records.events.scene import Scene, State
 from records.events.stages import stages_of
 from records.events.step_kinds import StepKind, judge_step
 from records.events.steps import GUARD, POLE_SCATTER, Step, is_drifting, main_onset, step_at
-from records.events.unseen import fault_under_way, healthy_voltages
+from records.events.unseen import begins_unbalanced, fault_under_way, healthy_voltages
 from records.signals.loops import LOOPS, faulted_loops
 from records.signals.measurements import PER_CYCLE, WINDOW
 
@@ -55,8 +55,8 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
         earlier = changes[-1].at if changes and changes[-1].kind != "opening" else None
         step = fault_under_way(scene, at, queue) if unseen else step_at(scene, at, queue, earlier)
         if step is None:
-            if not unseen:
-                changes.append(Change(at, "cut_short"))
+            if not unseen or begins_unbalanced(scene, at):
+                changes.append(Change(at, "unclear" if unseen else "cut_short"))
             continue
         step, kind = (step, "fault") if unseen else judge_step(scene, step, queue)
         found = _follow(scene, step, unseen) if kind == "fault" else None
@@ -64,6 +64,8 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
             changes.append(Change(at, "energisation" if kind == "fault" else kind))
             continue
         fault, distorted, another = found
+        if unseen and faults and faults[-1].cleared_s is None and faults[-1].stages[-1].type == fault.type:
+            fault = _across_gap(faults.pop(), fault)
         faults.append(fault)
         distortion |= distorted
         free_from = m.index(fault.cleared_s or fault.stages[-1].end_s) + PER_CYCLE // 2
@@ -82,12 +84,13 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
     if dead_line:
         step = replace(step, before=State(healthy_voltages(scene, step.after.v), step.before.i))
     swinging = is_drifting(scene, step.at - GUARD)
-    first_type = stages_of(scene, step, step.stop, saturated=False, swinging=swinging)[-1][1]
+    blurred = swinging or unseen
+    first_type = stages_of(scene, step, step.stop, saturated=False, blurred=blurred)[-1][1]
     extent = extent_of(scene, step, phases_of(first_type))
     if dead_line and _healed_at_once(scene, step, extent):
         return None
     distortion = find_distortion(scene, step.at, extent.steady_until)
-    stages = stages_of(scene, step, extent.steady_until, bool(distortion.saturated.any()), swinging)
+    stages = stages_of(scene, step, extent.steady_until, bool(distortion.saturated.any()), blurred)
     after = _settled_state(scene, step.settled, stages[1][0] if stages[1:] else extent.steady_until)
     # VTs on a line that was dead: only the line can hold the fault.
     direction = (
@@ -122,6 +125,13 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
         unearthed=len(stages) == 1 and scene.only_moves_neutral(after.v - step.before.v),
     )
     return fault, distortion, another
+
+
+def _across_gap(before: Fault, after: Fault) -> Fault:
+    """One fault, seen on both sides of a gap in the waveforms."""
+    joined = before.stages[-1].model_copy(update={"end_s": after.stages[0].end_s})
+    stages = (*before.stages[:-1], joined, *after.stages[1:])
+    return before.model_copy(update={"stages": stages, "cleared_s": after.cleared_s})
 
 
 def _healed_at_once(scene: Scene, step: Step, extent: Extent) -> bool:

@@ -18,14 +18,14 @@ JOINED_RISE = 1.8  # or, without voltages, gains current
 _STRIDE = PER_CYCLE // 8
 
 
-def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, swinging: bool) -> list[tuple[int, FaultType]]:
+def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, blurred: bool) -> list[tuple[int, FaultType]]:
     """The sample at which each stage begins, and its type."""
     m = scene.m
     at = np.arange(step.settled, max(stop, step.settled + 1), _STRIDE)
-    if swinging:  # the state before the fault is soon out of date
+    if blurred:  # the state before the fault is a guess, or soon out of date
         at = at[: PER_CYCLE // _STRIDE]
     change = State(m.v[:, at] - step.before.v[:, None], m.i[:, at] - step.before.i[:, None])
-    types = fault_types(scene, step.before, change, saturated, swinging)
+    types = fault_types(scene, step.before, change, saturated, blurred)
     spells = _spells(types)
     stages = [(step.at, TYPES[types[0]])]
     reference, held = int(at[0]), spells[0][1]

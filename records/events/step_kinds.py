@@ -186,7 +186,7 @@ def _voltage_step(scene: Scene, step: Step) -> StepKind:
         if loaded:
             return "voltage_lost"
         return "fault" if after_pu.max() > 2 * DEEP_SAG_PU and not m.has_currents else "unclear"
-    if not fallen.any() or scene.per_unit(step.change.v)[~fallen].max() > UNCHANGED_PU:
+    if not fallen.any() or scene.per_unit(step.change.v)[~fallen].max() > UNCHANGED_PU + 1.5 * m.noise_v / m.nominal_v:
         return "fault" if loaded or not m.has_currents else "unclear"
     return "voltage_lost" if loaded or after_pu[:3][fallen].max() < DEEP_SAG_PU else "unclear"
 

@@ -37,6 +37,13 @@ def fault_under_way(scene: Scene, at: int, later: list[int]) -> Step | None:
     return None
 
 
+def begins_unbalanced(scene: Scene, at: int) -> bool:
+    """Whether a stretch opens with more unbalance than load gives, as a fault through a high resistance would."""
+    state = scene.state(min(at + 2 * WINDOW, scene.m.size - 1))
+    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a + 10 * scene.dead_a
+    return unbalanced and scene.voltage_unbalance_pu(state.v) > UNBALANCE_PU / 2
+
+
 def _is_faulted(scene: Scene, state: State, settled: int, ends: bool) -> bool:
     unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a
     if not scene.m.voltages:

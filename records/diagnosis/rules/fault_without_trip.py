@@ -32,6 +32,8 @@ def _failure(episode: Episode, text: str) -> Finding:
     line = episode.account.settings.line
     if line and line.series_compensated:
         return undecided(text, "the relay's series-compensation logic, which may block a zone", "maloperation")
+    if episode.fault and episode.fault.cleared_s is None and episode.end_s - episode.start_s < GRADING_STEP_S:
+        return maloperation("failure_to_trip", f"{text} It may have tripped, late, after the record ends.", "medium")
     return maloperation("failure_to_trip", text, "high" if episode.account.knows_relay else "medium")
 
 

@@ -114,7 +114,7 @@ def nothing_to_see(episode: Episode) -> Finding | None:
         return undecided(
             "The device reports a trip, but the record shows neither a fault nor a trip signal.", EVENT_LOG
         )
-    if not scene.m.has_currents or (scene.open.all() and not scene.m.voltages):
+    if not scene.m.has_currents or scene.open.all():
         return undecided("The record holds no line current, and no trip.", "a record with the line's three currents")
     return None
 
@@ -134,6 +134,17 @@ def unclear_disturbance(episode: Episode) -> Finding | None:
     return undecided(text, UNCLEAR, "correct_restraint")
 
 
+def blind_to_a_phase(episode: Episode) -> Finding | None:
+    events = episode.account.events
+    found = events.indicators.ct_open
+    if found.start_s is None or not any(
+        events.scene.m.time(c.at) > found.start_s + LATE_TRIP_S / 3 for c in events.changes
+    ):
+        return None
+    text = "Something changed while one phase's current was not being recorded, so a fault on it cannot be ruled out."
+    return undecided(text, "a record with all three currents")
+
+
 def nothing_was_due(episode: Episode) -> Finding:
     indicators = episode.account.events.indicators
     conditions = {
@@ -146,7 +157,7 @@ def nothing_was_due(episode: Episode) -> Finding:
     through = next((f" The relay held through {name}." for name, found in conditions.items() if found.detected), "")
     seen = episode.account.events.observed.has_trip_signal and bool(episode.account.events.scene.m.voltages)
     # A resistive fault that just cancels an imported load looks the same from one end as a broken conductor.
-    seen = seen and indicators.open_phase.kind != "broken_conductor"
+    seen = seen and indicators.open_phase.kind != "broken_conductor" and not indicators.ct_open.detected
     return Finding(
         "correct_restraint", f"No short circuit and no trip.{through}", confidence="high" if seen else "medium"
     )
@@ -162,4 +173,4 @@ WITH_TRIP = (
     function_not_known,
     tripped_without_fault,
 )
-WITHOUT_TRIP = (nothing_to_see, unclear_disturbance, nothing_was_due)
+WITHOUT_TRIP = (nothing_to_see, unclear_disturbance, blind_to_a_phase, nothing_was_due)

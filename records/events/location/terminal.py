@@ -125,6 +125,8 @@ def _sine_fit(samples: IntArray, broken: bool) -> ComplexArray:
     rows = np.array(basis)
     # The taper keeps the line's ringing out of the fit.
     tapered = rows * np.sin(np.arange(1, samples.size + 1) * (np.pi / (samples.size + 1)))
-    fit = np.linalg.solve(tapered @ rows.T, tapered)
+    normal = tapered @ rows.T
+    # Clipping can leave only samples half a cycle apart, which fix no angle; the trace keeps that solvable.
+    fit = np.linalg.solve(normal + 1e-9 * normal.trace() * np.eye(len(basis)), tapered)
     phasor: ComplexArray = (fit[0] + 1j * fit[1]) / np.sqrt(2)
     return phasor

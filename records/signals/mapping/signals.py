@@ -139,7 +139,10 @@ def _state_with_current(record: Record, channel: StatusChannel, currents: Wave |
     edge_s = float(record.time_s[channel.edges[0]])
     if currents.flowing[:, 0].all():
         return channel.initial if currents.stops_after(edge_s) else None
-    return not channel.initial if not currents.flowing[:, 0].any() and currents.starts_after(edge_s) else None
+    if currents.flowing[:, 0].any() or not currents.starts_after(edge_s):
+        return None
+    # A fault on an unloaded line also starts a current, but that one stops as the contact changes.
+    return None if currents.stops_after(edge_s) else not channel.initial
 
 
 def _real_trips(made: list[tuple[Signal, Certainty]], currents: Wave | None) -> list[Signal]:

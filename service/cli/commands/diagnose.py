@@ -80,6 +80,12 @@ def _diagnoses(
         except FaultReplayError as error:
             yield FaultReplayError(error.code, error.message, bundle.source)
             continue
+        except Exception as error:  # a bug of ours must not cost the other records their diagnoses
+            message = (
+                f"{bundle.source}: the analysis failed ({error!r}). This is a bug: please report it with the record."
+            )
+            yield FaultReplayError("internal_error", message, bundle.source)
+            continue
         yield analysis.diagnosis
         if report:
             _write_report(analysis, report)
