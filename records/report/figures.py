@@ -59,11 +59,13 @@ def timeline_figure(rows: Sequence[Row], span: Span, marks: Sequence[Guide]) -> 
 
 
 def plane_figure(plane: Plane, span: Span, time_s: float, width: int = WIDTH // 2) -> str:
-    """The loci across the span, each with a dot where it stood at `time_s`."""
+    """The loci across the span, each with a dot where it stood at `time_s`, and faint from there on."""
     shapes = list(plane.shapes)
     for locus in sorted(plane.loci, key=lambda each: each.faulted):
         style = locus.style if locus.faulted else replace(locus.style, width=0.7)
-        shapes.append(Curve(locus.points[plane.window(locus, span, _LOCUS_POINTS)], locus.label, style))
+        until = locus.points[plane.window(locus, (min(span[0], time_s), time_s), _LOCUS_POINTS)]
+        after = locus.points[plane.window(locus, (time_s, max(span[1], time_s)), _LOCUS_POINTS)]
+        shapes += [Curve(after, style=replace(style, width=0.4)), Curve(until, locus.label, style)]
         shapes.append(Point(complex(locus.points[plane.index(time_s)]), locus.label, style.colour))
     x_label, y_label = (f"{axis} ({plane.unit})" for axis in plane.axes)
     return plane_svg(

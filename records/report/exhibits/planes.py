@@ -15,7 +15,7 @@ from records.report.svg.frame import Span
 from records.report.svg.plane import Curve, Point, circle
 from records.report.svg.style import INK, MUTED, Style, nth_style
 from records.signals.loops import LOOPS, faulted_loops, loop_currents, loop_voltages, residual_factor
-from records.signals.measurements import Measurements
+from records.signals.measurements import PHASES, Measurements
 
 _ZONE = Style("#47525f", width=1.2, fill=0.035)
 _DYNAMIC = Style("#aa4f86", (5, 3), 1.1)
@@ -189,12 +189,12 @@ def _box(points: ComplexArray | Sequence[complex]) -> tuple[complex, complex]:
 
 
 def _loci(analysis: Analysis, rows: Sequence[str], values: ComplexArray) -> tuple[Locus, ...]:
-    """A loop keeps its first phase's colour. Without a fault, all are of equal interest."""
+    """The faulted loops are drawn stronger. Without a fault, all are of equal interest."""
     types = {stage.type for fault in analysis.diagnosis.faults for stage in fault.stages}
     faulted = {name for each in types for name in (*faulted_loops(each), *each)}
-    first = len(rows) == len(LOOPS)
+    others = {*LOOPS, *PHASES} - faulted if types else set()
     return tuple(
-        Locus(row, nth_style(n if first else n % 3), points, not types or row in faulted or row not in (*LOOPS, *"ABC"))
+        Locus(row, nth_style(n, 2.1 if row in faulted else 1.4), points, row not in others)
         for n, (row, points) in enumerate(zip(rows, values, strict=True))
     )
 

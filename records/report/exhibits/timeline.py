@@ -10,7 +10,7 @@ import numpy as np
 from records.analysis import Analysis
 from records.arrays import FloatArray
 from records.diagnosis.model import Diagnosis
-from records.elements.model import ElementResult
+from records.elements.trace import ElementTrace
 from records.record import StatusChannel
 from records.report import wording
 from records.report.svg.frame import Span
@@ -40,7 +40,7 @@ class Row:
 def timeline_rows(analysis: Analysis, span: Span, pixels: int, every_signal: bool = False) -> list[Row]:
     """Status channels that never move are left out unless they have a role in tripping, or `every_signal` is set."""
     end_s = analysis.record.duration_s
-    rows = [*_system(analysis.diagnosis, end_s), *(_element(each) for each in analysis.diagnosis.elements)]
+    rows = [*_system(analysis.diagnosis, end_s), *map(_element, analysis.traces)]
     bay = analysis.channels.chosen
     signals = {signal.index: signal for signal in bay.signals} if bay else {}
     quiet_trips = [] if analysis.diagnosis.observed.trip_s is not None else _general_trips(list(signals.values()))
@@ -92,14 +92,15 @@ def _system(diagnosis: Diagnosis, end_s: float) -> Iterator[Row]:
         yield Row("System", f"Pole {phase} open", bars)
 
 
-def _element(result: ElementResult) -> Row:
+def _element(trace: ElementTrace) -> Row:
+    result = trace.result
     bars: list[Bar] = []
     for pickup in result.pickups:
         bars.append(Bar(pickup.start_s, pickup.end_s, "blocked" if pickup.blocked else "pickup"))
         if pickup.trip_s is not None:
             bars.append(Bar(pickup.trip_s, max(pickup.end_s, pickup.trip_s), "timed_out"))
     note = "not replayed" if result.not_replayed else wording.duration(result.delay_s) if result.delay_s else ""
-    return Row("Replayed", result.name, tuple(bars), note)
+    return Row("Replayed", result.name, tuple(bars), note if trace.element.trips else "not held to trip")
 
 
 def _status(channel: StatusChannel, signal: Signal | None, time_s: FloatArray, span: Span, pixels: int) -> Row:

@@ -99,7 +99,11 @@ def heading(title: str, entries: Sequence[tuple[str, Style]], width: float) -> t
         needed = _SWATCH + 4 + markup.text_width(words)
         if x + needed > width - RIGHT:
             x, y = LEFT, y + ROW
-        parts += [markup.line(x, y - 4, x + _SWATCH, y - 4, style), markup.text(x + _SWATCH + 4, y, words)]
+        area = markup.tag("rect", x=x, y=y - 8, width=_SWATCH, height=8, **style.stroke())
+        parts += [
+            area if style.fill else markup.line(x, y - 4, x + _SWATCH, y - 4, style),
+            markup.text(x + _SWATCH + 4, y, words),
+        ]
         x += needed + 12
     return "".join(parts), y + 8
 

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Body, Query, Request, Response, UploadFile
 
 from records.analysis import Analysis
 from records.diagnosis.advice.changes import apply_changes
+from records.diagnosis.backtest import compare
 from records.formats.text import decode_text
 from records.report.exhibits import focus
 from records.report.exhibits.planes import planes
@@ -52,7 +53,6 @@ def what_if(request: Request, id: DiagnosisId, store: TheStore, advice: Annotate
         entry=entry,
         definition=form_definition(analysis, settings),
         sides=[_side(analysis)],
-        changes=[],
         advised=bool(advice),
         now=now(),
         bays=registry.list_bays(store),
@@ -63,9 +63,11 @@ def what_if(request: Request, id: DiagnosisId, store: TheStore, advice: Annotate
 @router.post("/events/{id}/what-if")
 def replay_what_if(id: DiagnosisId, store: TheStore, data: Annotated[dict[str, Any], Body()]) -> dict[str, Any]:
     settings, before = settings_from_dict(data, "The form"), stored_analysis(store, id)
-    sides = [_side(before), _side(stored_inputs(store, id).analyse(settings))]
+    after = stored_inputs(store, id).analyse(settings)
     changes = differences(settings_to_dict(before.settings), settings_to_dict(settings))
-    return {"html": fragment("comparison.html", sides=sides, changes=changes), "toml": settings_to_toml(settings)}
+    sides = [_side(before), _side(after)]
+    html = fragment("comparison.html", sides=sides, changes=changes, comparison=compare(before, after))
+    return {"html": html, "toml": settings_to_toml(settings)}
 
 
 @router.post("/settings-file")

@@ -4,7 +4,8 @@ export const UNREACHABLE = "The server cannot be reached. Check that it is runni
 
 /** The text of an RFC 9457 problem. */
 export function explain(problem, status) {
-  if (problem?.code === "key_required") return "You are no longer signed in. Sign in again in another tab, then try again.";
+  if (problem?.code === "key_required")
+    return "You are no longer signed in. Sign in again in another tab, then try again.";
   return problem?.detail ?? `The server answered ${status}.`;
 }
 

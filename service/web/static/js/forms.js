@@ -9,7 +9,13 @@ function fields(form) {
   for (const [name, value] of new FormData(form)) {
     const control = form.querySelector(`[name="${name}"]`);
     if (!value.trim() || (control.type !== "hidden" && !control.getClientRects().length)) continue;
-    values[name] = "lines" in control.dataset ? value.split("\n").map((line) => line.trim()).filter(Boolean) : value.trim();
+    values[name] =
+      "lines" in control.dataset
+        ? value
+            .split("\n")
+            .map((line) => line.trim())
+            .filter(Boolean)
+        : value.trim();
   }
   return values;
 }

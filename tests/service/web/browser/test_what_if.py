@@ -87,3 +87,4 @@ def test_advice_can_be_tried_with_one_click(page, site):
     page.get_by_role("link", name="Try it").first.click()
     expect(element(page, "before", "DOC")).to_contain_text("no pickup")
     expect(element(page, "after", "DOC")).to_contain_text("timed out")
+    expect(page.locator("#after .headline")).to_contain_text("would have acted rightly")

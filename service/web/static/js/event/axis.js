@@ -20,10 +20,17 @@ function drawRuler(view) {
     const left = crowded ? x(mark.at) - width : x(mark.at) - 2;
     if (left < free) return null;
     free = left + width;
-    return svg("text", { x: x(mark.at) + (crowded ? 2 : -2), y: 11, "text-anchor": crowded ? "end" : null, class: "strong" }, mark.label);
+    return svg(
+      "text",
+      { x: x(mark.at) + (crowded ? 2 : -2), y: 11, "text-anchor": crowded ? "end" : null, class: "strong" },
+      mark.label,
+    );
   });
   fill(byId("ruler"), scale, names);
-  fill(byId("marks"), marks.map((mark) => place(el("div", { class: "mark" }), x(mark.at))));
+  fill(
+    byId("marks"),
+    marks.map((mark) => place(el("div", { class: "mark" }), x(mark.at))),
+  );
 }
 
 function place(node, left, width) {

@@ -52,11 +52,16 @@ function keys(view, play) {
 }
 
 function options(view) {
-  const changed = (id, read, type = "change") => byId(id).addEventListener(type, ({ target }) => view.set(read(target)));
+  const changed = (id, read, type = "change") =>
+    byId(id).addEventListener(type, ({ target }) => view.set(read(target)));
   changed("form", ({ value }) => ({ rms: value === "rms" }));
   changed("side", ({ value }) => ({ secondary: value === "secondary" }));
   changed("signals", ({ value }) => ({ signals: value }));
-  changed("signal-search", ({ value }) => ({ signalSearch: value.trim(), signals: (byId("signals").value = "all") }), "input");
+  changed(
+    "signal-search",
+    ({ value }) => ({ signalSearch: value.trim(), signals: (byId("signals").value = "all") }),
+    "input",
+  );
   byId("form").querySelector("[value=rms]").checked ||= view.rms;
   byId("side").disabled = !view.outline.has_ratio;
   if (!view.outline.has_ratio) byId("side").title = "No ratio is known. Set ct_ratio and vt_ratio in What if.";
@@ -82,7 +87,9 @@ export function controls(view) {
   options(view);
 
   const time = byId("time");
-  time.addEventListener("change", () => view.moveTo(Number.isFinite(time.valueAsNumber) ? time.valueAsNumber : view.cursor));
+  time.addEventListener("change", () =>
+    view.moveTo(Number.isFinite(time.valueAsNumber) ? time.valueAsNumber : view.cursor),
+  );
   view.watch(["cursor"], () => (time.value = view.cursor.toFixed(view.length < 0.01 ? 6 : 4)));
 
   document.addEventListener("click", ({ target }) => {
@@ -90,6 +97,6 @@ export function controls(view) {
     if (!source) return;
     play.stop();
     view.moveTo(Number(source.dataset.time));
-    byId("waveforms").scrollIntoView({ block: "nearest" });
+    byId("waveforms").firstElementChild?.scrollIntoView({ block: "nearest" });
   });
 }

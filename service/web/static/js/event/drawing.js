@@ -34,7 +34,10 @@ export const swatch = (style) =>
 /** The share of a segment's length at which it enters and leaves a box, or null (Liang and Barsky). */
 function crossing([x, y], [toX, toY], width, height) {
   let [enter, leave] = [0, 1];
-  for (const [from, step, size] of [[x, toX - x, width], [y, toY - y, height]]) {
+  for (const [from, step, size] of [
+    [x, toX - x, width],
+    [y, toY - y, height],
+  ]) {
     if (!step && (from < 0 || from > size)) return null;
     if (!step) continue;
     const ends = [-from / step, (size - from) / step];
@@ -60,14 +63,16 @@ export function clippedPath(pixels, width, height) {
   return data;
 }
 
-/** Gives a function that writes a label beside a point, clear of the labels that it wrote before. */
+/** Gives a function that writes a label beside a point, on the wished side, clear of those it wrote before. */
 export function labeller(width, height) {
   const taken = [];
-  return ([x, y], words, colour) => {
+  return ([x, y], words, colour, [right, up] = [true, true]) => {
     const size = 6.5 * words.length;
-    const spots = [-6, 14, -19, 27].flatMap((down) => [[x + 7, y + down], [x - 7 - size, y + down]]);
+    const lefts = right ? [x + 7, x - 7 - size] : [x - 7 - size, x + 7];
+    const spots = (up ? [-6, 14, -19, 27] : [14, -6, 27, -19]).flatMap((down) => lefts.map((left) => [left, y + down]));
     const fits = ([left, base]) => left >= 0 && left + size <= width && base >= 10 && base <= height;
-    const free = ([left, base]) => taken.every(([a, b, w]) => Math.abs(base - b) >= 12 || left >= a + w || a >= left + size);
+    const free = ([left, base]) =>
+      taken.every(([a, b, w]) => Math.abs(base - b) >= 12 || left >= a + w || a >= left + size);
     const [left, base] = spots.find((spot) => fits(spot) && free(spot)) ?? spots.find(fits) ?? spots[0];
     taken.push([left, base, size]);
     const before = left < x;

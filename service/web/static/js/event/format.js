@@ -2,7 +2,10 @@
 
 const PREFIXED = new Set(["V", "A", "Ω"]);
 export const ABSENT = "–";
-export const minus = (text) => String(text).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+export const minus = (text) =>
+  String(text)
+    .replace(/^-(?=[0.]*$)/, "")
+    .replace("-", "−");
 
 export function figure(value, digits = 3) {
   if (value == null) return ABSENT;
@@ -18,7 +21,7 @@ function prefix(size, unit) {
 export function quantity(value, unit) {
   if (value == null) return ABSENT;
   const [size, shown] = prefix(Math.abs(value), unit);
-  return `${figure(value / size, PREFIXED.has(unit) ? 3 : 4)} ${shown}`;
+  return `${figure(value / size, unit === "Hz" ? 4 : 3)} ${shown}`;
 }
 
 export const tickText = (value) => minus(Number(value.toPrecision(10)));

@@ -8,7 +8,10 @@ const MIDDLE = SIZE / 2;
 const RADIUS = { V: 80, A: 58 }; // of the longest phasor: the currents stay clear of the voltages' tips
 const NOTABLE = 0.05; // of the fundamental: a harmonic worth a second look
 
-const polar = (length, angle) => [MIDDLE + length * Math.cos((angle * Math.PI) / 180), MIDDLE - length * Math.sin((angle * Math.PI) / 180)];
+const polar = (length, angle) => [
+  MIDDLE + length * Math.cos((angle * Math.PI) / 180),
+  MIDDLE - length * Math.sin((angle * Math.PI) / 180),
+];
 
 /** Voltages have solid heads and currents open ones. */
 function arrow(length, angle, style, open) {
@@ -25,17 +28,26 @@ function diagram(sets, styles) {
   const label = labeller(SIZE, SIZE);
   const grid = [
     Object.values(RADIUS).map((r) => svg("circle", { cx: MIDDLE, cy: MIDDLE, r, class: "grid" })),
-    [0, 30, 60, 90, 120, 150].map((angle) => rule(...polar(RADIUS.V, angle), ...polar(-RADIUS.V, angle), angle % 90 ? "grid" : "axis")),
+    [0, 30, 60, 90, 120, 150].map((angle) =>
+      rule(...polar(RADIUS.V, angle), ...polar(-RADIUS.V, angle), angle % 90 ? "grid" : "axis"),
+    ),
   ];
   const drawn = sets.flatMap(({ unit, phases }) => {
     const longest = Math.max(...phases.map((phasor) => phasor.rms));
-    return phases.map((phasor, n) => ({ ...phasor, unit, style: styles[n], length: (RADIUS[unit] * phasor.rms) / longest }));
+    return phases.map((phasor, n) => ({
+      ...phasor,
+      unit,
+      style: styles[n],
+      length: (RADIUS[unit] * phasor.rms) / longest,
+    }));
   });
   const seen = drawn.filter((phasor) => phasor.angle_deg !== null && phasor.length > 3);
   return [
     grid,
     seen.map((phasor) => arrow(phasor.length, phasor.angle_deg, phasor.style, phasor.unit === "A")),
-    seen.map((phasor) => label(polar(phasor.length, phasor.angle_deg), phasor.label, phasor.style.colour)),
+    seen.map(({ length, angle_deg, label: words, style }) =>
+      label(polar(length, angle_deg), words, style.colour, [Math.abs(angle_deg) <= 90, angle_deg >= 0]),
+    ),
   ];
 }
 
@@ -45,7 +57,14 @@ function values(view, sets) {
     el("td", { class: "number" }, quantity(phasor.rms / view.divisor(set.ratio), set.unit)),
     el("td", { class: "number" }, degrees(phasor.angle_deg)),
   ];
-  const rows = (part) => [0, 1, 2].map((n) => el("tr", {}, sets.map((set) => cells(set, set[part][n]))));
+  const rows = (part) =>
+    [0, 1, 2].map((n) =>
+      el(
+        "tr",
+        {},
+        sets.map((set) => cells(set, set[part][n])),
+      ),
+    );
   return [el("tbody", {}, rows("phases")), el("tbody", {}, rows("sequence"))];
 }
 
@@ -54,11 +73,31 @@ function harmonics(sets) {
   const count = Math.max(...phasors.map((phasor) => phasor.harmonics.length), 2);
   const orders = Array.from({ length: count }, (_, order) => order).filter((order) => order !== 1);
   const cell = (share) =>
-    el("td", { class: share >= NOTABLE ? "notable" : null }, share === undefined ? ABSENT : Math.min(100 * share, 999).toFixed(share < 0.0995 ? 1 : 0));
+    el(
+      "td",
+      { class: share >= NOTABLE ? "notable" : null },
+      share === undefined ? ABSENT : Math.min(100 * share, 999).toFixed(share < 0.0995 ? 1 : 0),
+    );
   const row = ({ label, harmonics: shares }) =>
-    el("tr", {}, el("th", { scope: "row" }, label), cell(shares.length ? Math.hypot(...shares.slice(2)) : undefined), orders.map((order) => cell(shares[order])));
+    el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, label),
+      cell(shares.length ? Math.hypot(...shares.slice(2)) : undefined),
+      orders.map((order) => cell(shares[order])),
+    );
   return [
-    el("thead", {}, el("tr", {}, el("td"), el("th", {}, "THD"), orders.map((order) => el("th", {}, order || "DC")))),
+    el(
+      "thead",
+      {},
+      el(
+        "tr",
+        {},
+        el("td"),
+        el("th", {}, "THD"),
+        orders.map((order) => el("th", {}, order || "DC")),
+      ),
+    ),
     el("tbody", {}, phasors.map(row)),
   ];
 }

@@ -59,7 +59,9 @@ function axes(camera, plane, divisor) {
 
 function outline(camera, curve) {
   const pixels = [...curve.points, ...(curve.closed ? curve.points.slice(0, 1) : [])].map(camera.pixel);
-  const area = curve.style.fill && svg("path", { ...stroke(curve.style), stroke: "none", d: `M${pixels.filter(Boolean).join("L")}` });
+  const area =
+    curve.style.fill &&
+    svg("path", { ...stroke(curve.style), stroke: "none", d: `M${pixels.filter(Boolean).join("L")}` });
   return [area, svg("path", { ...stroke(curve.style), fill: "none", d: clippedPath(pixels, camera.width, HEIGHT) })];
 }
 
@@ -89,12 +91,22 @@ class PlanePlot {
     const anyFaulted = plane.loci.some((locus) => locus.faulted);
     this.entries = plane.loci.map((locus) => ({
       locus,
-      box: el("input", { type: "checkbox", checked: locus.faulted || !anyFaulted || plane.loci.length <= 3, onchange: () => this.drawFixed() }),
+      box: el("input", {
+        type: "checkbox",
+        checked: locus.faulted || !anyFaulted || plane.loci.length <= 3,
+        onchange: () => this.drawFixed(),
+      }),
       reading: el("span", { class: "reading" }),
     }));
     const named = new Map(plane.curves.filter((curve) => curve.label).map((curve) => [curve.label, curve.style]));
-    fill(byId("plane-loci"), this.entries.map(({ locus, box, reading }) => el("label", {}, box, swatch(locus.style), locus.label, reading)));
-    fill(byId("plane-legend"), [...named].map(([label, style]) => el("span", {}, swatch(style), label)));
+    fill(
+      byId("plane-loci"),
+      this.entries.map(({ locus, box, reading }) => el("label", {}, box, swatch(locus.style), locus.label, reading)),
+    );
+    fill(
+      byId("plane-legend"),
+      [...named].map(([label, style]) => el("span", {}, swatch(style), label)),
+    );
     fill(byId("plane-caption"), plane.caption);
     this.fit();
   }
@@ -108,7 +120,11 @@ class PlanePlot {
   /** The ticked loci, with their times and pixels. */
   tracks() {
     const sent = this.view.loci?.key === this.view.plane.key ? this.view.loci.loci : [];
-    const all = sent.map((track, n) => ({ ...this.entries[n], time: track.time, pixels: track.points.map(this.camera.pixel) }));
+    const all = sent.map((track, n) => ({
+      ...this.entries[n],
+      time: track.time,
+      pixels: track.points.map(this.camera.pixel),
+    }));
     return all.filter((track) => track.box.checked);
   }
 
@@ -122,7 +138,11 @@ class PlanePlot {
     this.area.setAttribute("width", camera.width);
     fill(this.frame, axes(camera, view.plane, view.divisor(view.plane.ratio)), this.area);
     const whole = this.shown.map(({ locus, pixels }) => this.path(locus.style, pixels, { opacity: 0.28 }));
-    fill(this.fixed, view.plane.curves.map((curve) => outline(camera, curve)), whole);
+    fill(
+      this.fixed,
+      view.plane.curves.map((curve) => outline(camera, curve)),
+      whole,
+    );
     this.drawMoving();
   }
 
@@ -132,11 +152,19 @@ class PlanePlot {
     const dot = (at, words, colour, r) => {
       const pixel = camera.pixel(at);
       if (!camera.sees(pixel)) return null;
-      return [r && svg("circle", { cx: pixel[0], cy: pixel[1], r, fill: colour, stroke: "#fff" }), label(pixel, words, colour)].filter(Boolean);
+      return [
+        r && svg("circle", { cx: pixel[0], cy: pixel[1], r, fill: colour, stroke: "#fff" }),
+        label(pixel, words, colour),
+      ].filter(Boolean);
     };
     const now = view.instant?.planes[view.plane.key] ?? [];
     const until = view.instant?.time_s ?? view.cursor;
-    const sofar = this.shown.map(({ locus, time, pixels }) => this.path(locus.style, pixels.filter((_, n) => time[n] <= until)));
+    const sofar = this.shown.map(({ locus, time, pixels }) =>
+      this.path(
+        locus.style,
+        pixels.filter((_, n) => time[n] <= until),
+      ),
+    );
     const names = view.plane.points.map((point) => dot(point.at, point.label, point.colour, point.marker && 3));
     const heads = this.entries.map(({ locus, box, reading }, n) => {
       reading.textContent = impedanceText(now[n], view.divisor(view.plane.ratio));
@@ -167,7 +195,12 @@ function steer(plot, node) {
   const pan = (right, down) => () => move((camera) => camera.pan(right, down));
   const keys = { "+": zoom(0.5), "=": zoom(0.5), "-": zoom(2), 0: () => plot.fit() };
   Object.assign(keys, { ArrowLeft: pan(-40, 0), ArrowRight: pan(40, 0), ArrowUp: pan(0, -40), ArrowDown: pan(0, 40) });
-  for (const [id, key] of [["plane-in", "+"], ["plane-out", "-"], ["plane-fit", 0]]) byId(id).addEventListener("click", keys[key]);
+  for (const [id, key] of [
+    ["plane-in", "+"],
+    ["plane-out", "-"],
+    ["plane-fit", 0],
+  ])
+    byId(id).addEventListener("click", keys[key]);
   node.addEventListener("keydown", (event) => {
     if (!(event.key in keys) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
@@ -201,7 +234,12 @@ export function plane(view) {
     el(
       "label",
       {},
-      el("input", { type: "radio", name: "plane", checked: each === view.plane, onchange: () => view.set({ plane: each }) }),
+      el("input", {
+        type: "radio",
+        name: "plane",
+        checked: each === view.plane,
+        onchange: () => view.set({ plane: each }),
+      }),
       each.title,
     );
   fill(byId("plane-tabs"), view.outline.planes.map(tab));

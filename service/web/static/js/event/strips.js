@@ -41,7 +41,13 @@ function options(view, strip) {
     cursor: { show: false },
     scales: { x: { time: false, range: () => view.span }, y: { range: (_, low, high) => yRange(strip, low, high) } },
     axes: [
-      { size: 0, grid: GRID, ticks: { show: false }, splits: () => timeTicks(view.span, view.pixels), values: () => [] },
+      {
+        size: 0,
+        grid: GRID,
+        ticks: { show: false },
+        splits: () => timeTicks(view.span, view.pixels),
+        values: () => [],
+      },
       {
         size: AXIS_PX,
         gap: 4,
@@ -75,7 +81,11 @@ function create(view, strip) {
     el(
       "label",
       { title: line.channel },
-      el("input", { type: "checkbox", checked: true, onchange: ({ target }) => plot.setSeries(n + 1, { show: target.checked }) }),
+      el("input", {
+        type: "checkbox",
+        checked: true,
+        onchange: ({ target }) => plot.setSeries(n + 1, { show: target.checked }),
+      }),
       swatch(line.style),
       line.label,
       readings[n],
@@ -108,7 +118,10 @@ export function strips(view) {
       const divisor = view.divisor(strip.ratio);
       // Cycles that run together form a band, which dashes would only fray and make slow to draw.
       const banded = strip.waveform && !view.rms && view.pixels < (LEAST_CYCLE_PX * view.length) / view.outline.cycle_s;
-      strip.lines.forEach(({ style }, n) => (plot.series[n + 1].dash = banded ? [] : style.dash.map((length) => length * devicePixelRatio)));
+      strip.lines.forEach(
+        ({ style }, n) =>
+          (plot.series[n + 1].dash = banded ? [] : style.dash.map((length) => length * devicePixelRatio)),
+      );
       plot.setData([strip.time, ...strip.values.map((row) => row.map((value) => value && value / divisor))]);
       const side = view.secondary && (strip.ratio ? "secondary" : strip.lines.length > 1 && "no ratio known");
       const unit = strip.lines.length === 1 && strip.unit;

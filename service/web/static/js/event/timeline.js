@@ -31,14 +31,20 @@ function drawBar(view, { start_s, end_s, look, label }) {
 const spoken = (view, row) =>
   row.bars
     .slice(0, 8)
-    .map((each) => `${each.label || view.outline.bar_styles[each.look].name} ${each.start_s.toFixed(3)} to ${each.end_s.toFixed(3)} s`)
+    .map(
+      (each) =>
+        `${each.label || view.outline.bar_styles[each.look].name} ${each.start_s.toFixed(3)} to ${each.end_s.toFixed(3)} s`,
+    )
     .join("; ") || "none";
 
 /** A long name is cut in its middle, since names tend to differ at their ends. */
 function name({ label, note }) {
   const letters = [...label];
   if (letters.length <= SHORT_NAME) return [el("span", {}, label), el("small", {}, note)];
-  return [el("span", {}, letters.slice(0, -TAIL).join("")), el("span", { class: "tail" }, letters.slice(-TAIL).join(""))];
+  return [
+    el("span", {}, letters.slice(0, -TAIL).join("")),
+    el("span", { class: "tail" }, letters.slice(-TAIL).join("")),
+  ];
 }
 
 function group(view, title, rows) {
@@ -58,7 +64,12 @@ function group(view, title, rows) {
     { class: "lanes", "data-group": title },
     el("h3", {}, title),
     el("ul", {}, names),
-    svg("svg", { width: view.pixels, height }, grid.map((x) => rule(x, 0, x, height, "grid")), lanes),
+    svg(
+      "svg",
+      { width: view.pixels, height },
+      grid.map((x) => rule(x, 0, x, height, "grid")),
+      lanes,
+    ),
   );
 }
 
@@ -66,11 +77,23 @@ export function timeline(view) {
   view.watch(["window", "span", "pixels", "signals", "signalSearch"], () => {
     const [rows, more] = chosenRows(view);
     const titles = [...new Set(rows.map((row) => row.group))];
-    fill(byId("timeline"), titles.map((title) => group(view, title, rows.filter((row) => row.group === title))));
+    fill(
+      byId("timeline"),
+      titles.map((title) =>
+        group(
+          view,
+          title,
+          rows.filter((row) => row.group === title),
+        ),
+      ),
+    );
     fill(byId("more-signals"), more > 0 && `${more} more changed`);
     const looks = new Set(rows.flatMap((row) => row.bars.map((each) => each.look)));
     const styles = Object.entries(view.outline.bar_styles).filter(([look, style]) => style.name && looks.has(look));
     const entry = (style) => el("span", {}, svg("svg", { width: 20, height: ROW_PX }, bar(1, 18, style)), style.name);
-    fill(byId("bar-legend"), styles.map(([, style]) => entry(style)));
+    fill(
+      byId("bar-legend"),
+      styles.map(([, style]) => entry(style)),
+    );
   });
 }

@@ -14,7 +14,7 @@ function put(data, [key, ...rest], value) {
 }
 
 export class SettingsForm {
-  /** `hints` maps a dotted key to {options: () => [[value, label]], found}. */
+  /** `hints` maps a dotted key to {options: () => [[value, label]], found, leads}. */
   constructor(node, schema, hints, onChange) {
     Object.assign(this, { node, schema, hints, onChange });
   }
@@ -27,10 +27,14 @@ export class SettingsForm {
   /** Marks the inputs that a refusal names. It calls an element by its name, and the form by its place. */
   mark(message) {
     for (const input of this.node.querySelectorAll("[name]")) {
-      const key = input.name.replace(/^elements\.(\d+)/, (_, n) => `elements.${this.data.elements[n].name ?? `#${Number(n) + 1}`}`);
+      const key = input.name.replace(
+        /^elements\.(\d+)/,
+        (_, n) => `elements.${this.data.elements[n].name ?? `#${Number(n) + 1}`}`,
+      );
       const named = message.includes(` ${key}: `);
       input.setAttribute("aria-invalid", named);
-      for (let box = input.closest("details"); named && box; box = box.parentElement.closest("details")) box.open = true;
+      for (let box = input.closest("details"); named && box; box = box.parentElement.closest("details"))
+        box.open = true;
     }
   }
 
@@ -45,7 +49,12 @@ export class SettingsForm {
     if (schema.$ref) return { ...this.schema.$defs[schema.$ref.split("/").at(-1)], description: schema.description };
     if (schema.anyOf) {
       const kinds = schema.anyOf.filter((each) => each.type !== "null");
-      return { ...schema, anyOf: null, ...(kinds.length === 1 && this.#resolve(kinds[0])), description: schema.description };
+      return {
+        ...schema,
+        anyOf: null,
+        ...(kinds.length === 1 && this.#resolve(kinds[0])),
+        description: schema.description,
+      };
     }
     return schema.items ? { ...schema, items: this.#resolve(schema.items) } : schema;
   }
@@ -57,15 +66,24 @@ export class SettingsForm {
       const [own, at] = [this.#resolve(each), [...path, key]];
       const isTable = own.type === "object" && !isPair(own);
       const isList = own.type === "array" && (own.items.type === "object" || own.items.oneOf);
-      const inUse = schema.required?.includes(key) || this.#get(at) !== undefined || this.hints[at.join(".")]?.found;
+      const inUse = schema.required?.includes(key) || this.#get(at) !== undefined || this.hints[at.join(".")]?.leads;
       const node = isTable ? this.#table(own, at) : isList ? this.#list(own, at) : this.#field(own, at);
-      return { node, isBlock: Boolean(isTable || isList), first: Boolean(inUse) || !path.length || members.length <= FEW };
+      return {
+        node,
+        isBlock: Boolean(isTable || isList),
+        first: Boolean(inUse) || !path.length || members.length <= FEW,
+      };
     });
     const part = (first) => {
-      const [fields, blocks] = [false, true].map((isBlock) => drawn.filter((each) => each.first === first && each.isBlock === isBlock).map((each) => each.node));
+      const [fields, blocks] = [false, true].map((isBlock) =>
+        drawn.filter((each) => each.first === first && each.isBlock === isBlock).map((each) => each.node),
+      );
       return [fields.length > 0 && el("div", { class: "fields" }, fields), blocks];
     };
-    return [part(true), drawn.some((each) => !each.first) && el("details", { class: "more" }, el("summary", {}, "More"), part(false))];
+    return [
+      part(true),
+      drawn.some((each) => !each.first) && el("details", { class: "more" }, el("summary", {}, "More"), part(false)),
+    ];
   }
 
   #field(schema, path) {
@@ -81,7 +99,13 @@ export class SettingsForm {
     }
     const input = this.#control(schema, path);
     const wide = schema.type === "array" || this.hints[path.join(".")];
-    return el(input.matches("div") ? "div" : "label", { class: `field${wide ? " double" : ""}` }, el("span", {}, title), input, note);
+    return el(
+      input.matches("div") ? "div" : "label",
+      { class: `field${wide ? " double" : ""}` },
+      el("span", {}, title),
+      input,
+      note,
+    );
   }
 
   #control(schema, path) {
@@ -92,13 +116,24 @@ export class SettingsForm {
 
   #table(schema, path) {
     const open = this.#get(path) !== undefined;
-    return el("details", { class: "table", open }, el("summary", {}, titleOf(path.at(-1))), this.#members(schema, path));
+    return el(
+      "details",
+      { class: "table", open },
+      el("summary", {}, titleOf(path.at(-1))),
+      this.#members(schema, path),
+    );
   }
 
   #list(schema, path) {
     const { mapping, propertyName: tag } = schema.items.discriminator ?? {};
     const body = el("div");
-    const kinds = mapping && el("select", { "aria-label": "Kind to add" }, Object.keys(mapping).map((kind) => el("option", { value: kind }, kind.replaceAll("_", " "))));
+    const kinds =
+      mapping &&
+      el(
+        "select",
+        { "aria-label": "Kind to add" },
+        Object.keys(mapping).map((kind) => el("option", { value: kind }, kind.replaceAll("_", " "))),
+      );
     const change = (items) => {
       this.#put(path, items.length ? items : undefined);
       draw();
@@ -110,13 +145,32 @@ export class SettingsForm {
         "fieldset",
         {},
         el("legend", {}, mapping ? data[tag].replaceAll("_", " ") : n + 1),
-        el("button", { type: "button", class: "link remove", "aria-label": `Remove ${data.name ?? n + 1}`, onclick: () => change(items().filter((_, at) => at !== n)) }, "Remove"),
+        el(
+          "button",
+          {
+            type: "button",
+            class: "link remove",
+            "aria-label": `Remove ${data.name ?? n + 1}`,
+            onclick: () => change(items().filter((_, at) => at !== n)),
+          },
+          "Remove",
+        ),
         this.#members(mapping ? this.#resolve({ $ref: mapping[data[tag]] }) : schema.items, [...path, n]),
       );
     const draw = () => fill(body, items().map(item));
-    const add = el("button", { type: "button", onclick: () => change([...items(), mapping ? { [tag]: kinds.value } : {}]) }, "Add");
+    const add = el(
+      "button",
+      { type: "button", onclick: () => change([...items(), mapping ? { [tag]: kinds.value } : {}]) },
+      "Add",
+    );
     draw();
-    return el("details", { class: "table", open: true }, el("summary", {}, titleOf(path.at(-1))), body, el("div", { class: "actions" }, kinds, add));
+    return el(
+      "details",
+      { class: "table", open: true },
+      el("summary", {}, titleOf(path.at(-1))),
+      body,
+      el("div", { class: "actions" }, kinds, add),
+    );
   }
 }
 

@@ -5,9 +5,15 @@ import { SettingsForm } from "./form.js";
 
 const definition = JSON.parse(byId("definition").textContent);
 const hints = Object.fromEntries(
-  Object.entries(definition.hints).map(([key, { list, found }]) => [key, { options: () => definition.lists[list], found }]),
+  Object.entries(definition.hints).map(([key, { list, found }]) => [
+    key,
+    { options: () => definition.lists[list], found, leads: Boolean(found) },
+  ]),
 );
-hints["swing_blocking.elements"] = { options: () => (form.data.elements ?? []).filter(({ name }) => name).map(({ name }) => [name, name]) };
+hints["channels.invert"] = { leads: true };
+hints["swing_blocking.elements"] = {
+  options: () => (form.data.elements ?? []).filter(({ name }) => name).map(({ name }) => [name, name]),
+};
 
 let edits = 0;
 const form = new SettingsForm(byId("fields"), definition.schema, hints, changed);

@@ -49,12 +49,16 @@ function pack(sets, fits, shared = []) {
 /** A record's files stay together, and a folder that must be divided sends its settings with every part. */
 export function batches(pairs, mostFiles, mostBytes) {
   const fits = (set) =>
-    set.length <= mostFiles - SPARE_PARTS && set.reduce((sum, [, file]) => sum + file.size + PART_BYTES, SPARE_BYTES) <= mostBytes;
+    set.length <= mostFiles - SPARE_PARTS &&
+    set.reduce((sum, [, file]) => sum + file.size + PART_BYTES, SPARE_BYTES) <= mostBytes;
   if (fits(pairs)) return [pairs];
   const holdsRecord = (set) => set.some(([path]) => RECORD.test(path));
   const divide = (folder) => {
     const stems = groups(folder, (path) => path.replace(/\.[^./]*$/, "").toLowerCase());
-    const shared = stems.filter((set) => !holdsRecord(set)).flat().filter(([path]) => /\.(toml|x?rio|hdr|inf|dmf)$/i.test(path));
+    const shared = stems
+      .filter((set) => !holdsRecord(set))
+      .flat()
+      .filter(([path]) => /\.(toml|x?rio|hdr|inf|dmf)$/i.test(path));
     return pack(stems.filter(holdsRecord), fits, shared);
   };
   const folders = groups(pairs, (path) => path.slice(0, path.lastIndexOf("/") + 1)).filter(holdsRecord);

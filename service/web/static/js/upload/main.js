@@ -15,7 +15,11 @@ function showChosen(added = []) {
   for (const [path, file] of added) chosen.set(path, file);
   const names = [...chosen.keys()].sort();
   const more = names.length > NAMES_SHOWN && ` and ${names.length - NAMES_SHOWN} more`;
-  const count = el("b", {}, `${names.length} file${names.length === 1 ? "" : "s"}, ${sizeText(bytesOf([...chosen]))}: `);
+  const count = el(
+    "b",
+    {},
+    `${names.length} file${names.length === 1 ? "" : "s"}, ${sizeText(bytesOf([...chosen]))}: `,
+  );
   fill(byId("chosen"), count, names.slice(0, NAMES_SHOWN).join(", "), more).hidden = !names.length;
   byId("clear").hidden = busy || !names.length;
   byId("send").disabled = busy || !names.length;
@@ -30,7 +34,9 @@ function progress(text, share) {
 function post(pairs, onProgress) {
   if (bytesOf(pairs) > mostBytes) {
     const [name] = pairs.reduce((a, b) => (b[1].size > a[1].size ? b : a));
-    return Promise.reject(new Error(`${name} is over the upload limit of ${sizeText(mostBytes)}. Zip it, or have a sweep read it.`));
+    return Promise.reject(
+      new Error(`${name} is over the upload limit of ${sizeText(mostBytes)}. Zip it, or have a sweep read it.`),
+    );
   }
   const body = new FormData();
   for (const [path, file] of pairs) body.append("files", file, path);
@@ -42,7 +48,8 @@ function post(pairs, onProgress) {
     call.responseType = "json";
     call.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
     call.onerror = () => reject(new Error(UNREACHABLE));
-    call.onload = () => (call.status < 300 ? resolve(call.response.jobs) : reject(new Error(explain(call.response, call.status))));
+    call.onload = () =>
+      call.status < 300 ? resolve(call.response.jobs) : reject(new Error(explain(call.response, call.status)));
     call.send(body);
   });
 }
@@ -122,6 +129,8 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     event.preventDefault();
     byId("drop").classList.toggle("over", type === "dragover");
     if (type !== "drop") return;
-    droppedFiles(event.dataTransfer).then(showChosen, (error) => showNotice(byId("upload-error"), `It cannot be read: ${error.message}`));
+    droppedFiles(event.dataTransfer).then(showChosen, (error) =>
+      showNotice(byId("upload-error"), `It cannot be read: ${error.message}`),
+    );
   });
 }
