@@ -83,5 +83,6 @@ def _load(events: Events, traces: tuple[ElementTrace, ...]) -> LoadEncroachment:
         elements=names,
         load_ohm=Ohms(r=ohm.real, x=ohm.imag) if m.voltages else None,
         current_a=float(i1[at]),
-        summary=f"A balanced load of {current_text(float(i1[at]))}{impedance} is inside {listed(names)} from {m.time(start):.3f} s.",
+        summary=f"A balanced load of {current_text(float(i1[at]))}{impedance} reaches {listed(names)} "
+        f"from {m.time(start):.3f} s.",
     )

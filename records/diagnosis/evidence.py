@@ -73,7 +73,8 @@ def _location_text(location: Location) -> str:
         measured = f"The faulted loop measured {ohms.r:.3g} {ohms.x:+.3g}j Ω. " if ohms else ""
         return f"{measured}{' '.join(location.notes[:1])}".strip()
     least, most = location.interval_pu
-    text = f"Distance {location.per_unit:.3f} pu ({least:.2f} to {most:.2f}) from {'both ends' if location.two_ended else 'this end'}"
+    ends = "both ends" if location.two_ended else "this end"
+    text = f"Distance {location.per_unit:.3f} pu ({least:.2f} to {most:.2f}) from {ends}"
     if location.fault_resistance_ohm is not None:
         text += f", fault resistance {location.fault_resistance_ohm:.3g} Ω"
     return f"{text}." if location.reliable else f"{text}; not reliable. {' '.join(location.notes[-1:])}".strip()

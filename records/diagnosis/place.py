@@ -92,7 +92,7 @@ def _line_stayed_in_service(account: Account, fault: Fault) -> bool:
         return False
     cleared = scene.m.index(fault.cleared_s)
     after = slice(cleared + WINDOW, cleared + WINDOW * IN_SERVICE_CYCLES)
-    return scene.m.valid[after].any() and not scene.open[:, after].any() and bool(scene.m.has_currents)
+    return bool(scene.m.has_currents and scene.m.valid[after].any() and not scene.open[:, after].any())
 
 
 def _missing(account: Account, fault: Fault) -> str:

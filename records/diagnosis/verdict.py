@@ -21,7 +21,7 @@ _PRC_004: dict[Kind, str] = {
     "slow_trip": "Slow Trip",
 }
 _REPAIRS = {
-    "breaker_failure": "Inspect the breaker and its trip coils, and check that breaker-failure protection cleared the fault.",
+    "breaker_failure": "Inspect the breaker and its trip coils, and check the breaker-failure protection.",
     "vt_failure": "Inspect the VT, its fuses and its wiring: the distance elements cannot be trusted until then.",
     "ct_open": "Make the open CT circuit safe and repair it.",
     "ct_polarity": "Prove each CT's polarity against a known load flow.",

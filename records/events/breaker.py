@@ -115,8 +115,8 @@ def find_breaker_failure(scene: Scene, faults: list[Fault], observed: Observed) 
         if stuck.any():
             names, lasted = phase_names(stuck), duration_text(end_s - trips[0].time_s)
             summary = (
-                f"{phases_text(names)} carried fault current for {'at least ' * (fault.cleared_s is None)}{lasted} after "
-                f"the trip at {trips[0].time_s:.3f} s; a breaker is allowed {duration_text(allowed_s)}."
+                f"{phases_text(names)} carried fault current for {'at least ' * (fault.cleared_s is None)}{lasted} "
+                f"after the trip at {trips[0].time_s:.3f} s; a breaker is allowed {duration_text(allowed_s)}."
             )
             return PhaseIndicator(detected=True, start_s=trips[0].time_s, end_s=end_s, phases=names, summary=summary)
     return PhaseIndicator()

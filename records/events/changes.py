@@ -84,8 +84,8 @@ def _crossings(size: FloatArray, threshold: FloatArray, noise: float) -> list[in
     if not (size > threshold).any():
         return []
     recent = size
-    for shift in 2 ** np.arange(PER_CYCLE.bit_length() - 1):  # the running maximum over a cycle, by doubling
-        recent = np.maximum(recent, _delayed(recent, shift))
+    for power in range(PER_CYCLE.bit_length() - 1):  # the running maximum over a cycle, by doubling
+        recent = np.maximum(recent, _delayed(recent, 2**power))
     recent = _delayed(recent, LAG)
     onsets = []
     for crossing, _ in runs(size > FLOATING * recent + threshold, bridge=LAG):

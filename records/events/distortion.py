@@ -79,7 +79,7 @@ def _harmonic_share(samples: FloatArray, ends: IntArray) -> tuple[FloatArray, Fl
 
 
 def _is_network_step(scene: Scene, first_end: int, last_end: int) -> bool:
-    """A window that spans a step in the fault also holds harmonics, but only for one cycle, and the voltage steps too."""
+    """A window that spans a step also holds harmonics, but only for a cycle, and the voltage steps too."""
     if last_end - first_end > PER_CYCLE:
         return False
     before, after = max(first_end - _STRIDE, 0), min(last_end + WINDOW, scene.m.size - 1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from records.arrays import BoolArray, runs
+from records.arrays import BoolArray, FloatArray, runs
 from records.events.scene import Scene
 from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU, SAG_PU, UNBALANCE_PU
 from records.events.steps import Step
@@ -12,6 +12,8 @@ from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import sequence
 
 PERSISTS_SHARE = 0.3  # of what the fault first did
+UNDIMINISHED_SHARE = 0.75  # with this much left it is the same fault, even if it has lost its unbalance
+LAST_LOBE_SHARE = 0.35  # of the fault's peak; the ringing after it stays lower
 RECOVERY_SHARE = 0.5  # of the sag, regained in one step: it was cleared, whatever swing follows
 LEAST_BREAK = 3 * PER_CYCLE // 2  # a current that reverses, as on a parallel line, passes through zero in less
 
@@ -26,7 +28,12 @@ def extent_of(scene: Scene, step: Step, phases: list[int]) -> Extent:
     m = scene.m
     unrecorded = np.flatnonzero(~m.valid[step.settled :])
     horizon = step.settled + int(unrecorded[0]) if unrecorded.size else m.size
-    absent = ~_persists(scene, step, phases, slice(step.settled, horizon))
+    part = slice(step.settled, horizon)
+    persists = (
+        _balanced_persists(scene, step, part) if len(phases) == 3 else _unbalanced_persists(scene, step, phases, part)
+    )
+    interrupted = scene.open[phases, part].all(axis=0) & (step.after.current_a >= scene.dead_a)
+    absent = interrupted | ~persists
     breaks = [start for start, stop in runs(absent) if stop - start >= LEAST_BREAK or stop == absent.size]
     if not breaks:
         return Extent(horizon - 1, None)
@@ -40,41 +47,65 @@ def extent_of(scene: Scene, step: Step, phases: list[int]) -> Extent:
     return Extent(max(cleared - scatter, step.at + 1), cleared)
 
 
-def _persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolArray:
-    before, after = step.before, step.after
-    flowing = ~scene.open[phases, part].all(axis=0) | (after.current_a < scene.dead_a)
-    before_pu = scene.loops_pu(before.v)
-    loop = int(np.argmax(before_pu - scene.loops_pu(after.v)))
-    sag_pu = before_pu[loop] - scene.loops_pu(scene.m.v[:, part])[loop]
-    first_sag_pu = before_pu[loop] - scene.loops_pu(after.v)[loop]
-    excess_a = scene.i_a[phases, part].max(axis=0) - before.current_a
-    first_excess_a = after.current_a - before.current_a
-    most_excess_a = np.maximum.accumulate(np.maximum(excess_a, first_excess_a))
-    overcurrent = (excess_a > PERSISTS_SHARE * most_excess_a) & (first_excess_a > before.current_a)
-    regained = sag_pu[np.maximum(np.arange(sag_pu.size) - WINDOW, 0)] - sag_pu > RECOVERY_SHARE * first_sag_pu
-    if len(phases) == 3:
-        if before_pu.max() < LIVE_PU and scene.m.voltages:  # struck in a swing: it lasts while the impedance stays
-            ohm, first_ohm = scene.v012[1, part] / scene.i012[1, part], after.v[0] / after.i[0]
-            return flowing & (
-                np.abs(ohm - first_ohm) < PERSISTS_SHARE * abs(first_ohm) + SAG_PU * scene.m.nominal_v / after.current_a
-            )
-        if first_sag_pu < SAG_PU:
-            return flowing & (excess_a > PERSISTS_SHARE * first_excess_a)
-        still_fed = excess_a > max(0.8 * first_excess_a, before.current_a)
-        return flowing & ((sag_pu > PERSISTS_SHARE * first_sag_pu) | still_fed) & (still_fed | ~_after(regained))
+def _sag_pu(scene: Scene, step: Step, part: slice) -> tuple[FloatArray, float]:
+    """Of the loop that the fault pulled lowest: through the part, and at first."""
+    before_pu, after_pu = scene.loops_pu(step.before.v), scene.loops_pu(step.after.v)
+    loop = int(np.argmax(before_pu - after_pu))
+    return before_pu[loop] - scene.loops_pu(scene.m.v[:, part])[loop], float(before_pu[loop] - after_pu[loop])
 
+
+def _regained(sag_pu: FloatArray, first_pu: float) -> BoolArray:
+    regained: BoolArray = sag_pu[np.maximum(np.arange(sag_pu.size) - WINDOW, 0)] - sag_pu > RECOVERY_SHARE * first_pu
+    return regained
+
+
+def _balanced_persists(scene: Scene, step: Step, part: slice) -> BoolArray:
+    before, after = step.before, step.after
+    persists: BoolArray
+    if scene.m.voltages and scene.per_unit(before.v).max() < LIVE_PU:
+        # Struck in a swing, where neither sag nor current is a guide: it lasts while the impedance stays.
+        ohm, first_ohm = scene.v012[1, part] / scene.i012[1, part], after.v[0] / after.i[0]
+        persists = (
+            np.abs(ohm - first_ohm) < PERSISTS_SHARE * abs(first_ohm) + SAG_PU * scene.m.nominal_v / after.current_a
+        )
+        return persists
+    sag_pu, first_pu = _sag_pu(scene, step, part)
+    excess_a, first_a = scene.i_a[:, part].max(axis=0) - before.current_a, after.current_a - before.current_a
+    if first_pu < SAG_PU:
+        persists = excess_a > PERSISTS_SHARE * first_a
+    else:
+        sagging = (sag_pu > PERSISTS_SHARE * first_pu) & ~_after(_regained(sag_pu, first_pu))
+        persists = sagging | (excess_a > max(UNDIMINISHED_SHARE * first_a, before.current_a))
+    return persists
+
+
+def _unbalanced_persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolArray:
+    """Levels are held against the greatest so far, since a series capacitor rings on after a fault that grew."""
+    before = step.before
+    excess_a, first_excess_a = (
+        scene.i_a[phases, part].max(axis=0) - before.current_a,
+        step.after.current_a - before.current_a,
+    )
+    excess_share = (
+        excess_a / np.maximum.accumulate(np.maximum(excess_a, first_excess_a)) * (first_excess_a > before.current_a)
+    )
     added_a = np.abs(scene.i012[::2, part] - sequence(before.i, scene.current_rotation)[::2, None]).sum(axis=0)
     first_a = scene.current_unbalance_a(step.change.i)
-    greatest_a = np.maximum.accumulate(np.maximum(added_a, first_a))  # a series capacitor rings on after a fault
-    unbalanced = (added_a > PERSISTS_SHARE * greatest_a) & (first_a > 2 * scene.dead_a)
+    unbalanced = (added_a > PERSISTS_SHARE * np.maximum.accumulate(np.maximum(added_a, first_a))) & (
+        first_a > 2 * scene.dead_a
+    )
     first_pu = scene.voltage_unbalance_pu(step.change.v)
     if first_pu > UNBALANCE_PU:
         added_pu = scene.per_unit(scene.v012[::2, part] - sequence(before.v, scene.rotation)[::2, None]).sum(axis=0)
         # A line that is cleared by one pole elsewhere leaves an unbalanced current, but gives the voltage back.
-        unbalanced &= overcurrent | (added_pu > PERSISTS_SHARE * first_pu)
+        unbalanced &= (excess_share > PERSISTS_SHARE) | (added_pu > PERSISTS_SHARE * first_pu)
         unbalanced |= added_pu > 2 * PERSISTS_SHARE * first_pu
-    now_three_phase = overcurrent & (excess_a > 0.7 * most_excess_a) | (sag_pu > max(0.8 * first_sag_pu, DEEP_SAG_PU))
-    return flowing & (unbalanced | now_three_phase & ~_after(regained & ~unbalanced))
+    sag_pu, first_sag_pu = _sag_pu(scene, step, part)
+    now_three_phase = (excess_share > UNDIMINISHED_SHARE) | (
+        sag_pu > max(UNDIMINISHED_SHARE * first_sag_pu, DEEP_SAG_PU)
+    )
+    persists: BoolArray = unbalanced | (now_three_phase & ~_after(_regained(sag_pu, first_sag_pu) & ~unbalanced))
+    return persists
 
 
 def _after(mask: BoolArray) -> BoolArray:
@@ -91,5 +122,5 @@ def _last_fault_sample(scene: Scene, step: Step, faded: int, horizon: int) -> in
     start, stop = max(faded - WINDOW - PER_CYCLE // 2, step.at), min(faded + PER_CYCLE // 4, horizon - PER_CYCLE)
     if stop > start:
         size = np.abs(samples[:, start:stop] - samples[:, start + PER_CYCLE : stop + PER_CYCLE]).max(axis=0)
-        return start + int(np.flatnonzero(size >= 0.35 * size.max())[-1]) + 1
+        return start + int(np.flatnonzero(size >= LAST_LOBE_SHARE * size.max())[-1]) + 1
     return max(faded - WINDOW // 2, step.at + 1)

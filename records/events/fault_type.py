@@ -72,4 +72,5 @@ def _earthed_phase(scene: Scene, before: State, change: State) -> IntArray:
     lag_rad = 0.0 if scene.settings.system.earthing == "compensated" else SHIFT_LAG_RAD
     against = -change.v.mean(axis=0) * np.exp(1j * lag_rad) * before.v.conj()[:, None]
     alone = most_a > 3 * middle_a + 2 * scene.m.noise_a
-    return np.where(alone, np.argmax(np.abs(change.i), axis=0), np.argmax(against.real, axis=0))
+    phase: IntArray = np.where(alone, np.argmax(np.abs(change.i), axis=0), np.argmax(against.real, axis=0))
+    return phase

@@ -58,7 +58,9 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
             if not unseen or begins_unbalanced(scene, at):
                 changes.append(Change(at, "unclear" if unseen else "cut_short"))
             continue
-        step, kind = (step, "fault") if unseen else judge_step(scene, step, queue)
+        kind: StepKind = "fault"
+        if not unseen:
+            step, kind = judge_step(scene, step, queue)
         found = _follow(scene, step, unseen) if kind == "fault" else None
         if found is None:
             changes.append(Change(at, "energisation" if kind == "fault" else kind))

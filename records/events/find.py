@@ -147,7 +147,7 @@ def _marked(m: Measurements, samples: BoolArray, what: str) -> PhaseIndicator:
     at = np.flatnonzero(samples.any(axis=0))
     if not at.size:
         return PhaseIndicator()
-    names, start_s, end_s = phase_names(samples.any(axis=1)), m.time(int(at[0])), m.time(int(at[-1]))
+    names, start_s, end_s = phase_names(samples.sum(axis=1) > 0), m.time(int(at[0])), m.time(int(at[-1]))
     summary = f"{phases_text(names)} current from {start_s:.3f} s to {end_s:.3f} s is {what}."
     return PhaseIndicator(detected=True, start_s=start_s, end_s=end_s, phases=names, summary=summary)
 

@@ -25,7 +25,10 @@ def phase_sequence(scene: Scene, faults: list[Fault], relay_rotation: Rotation |
             "two leads or two channel labels are crossed."
         )
     elif conflicts:
-        summary = f"The phases rotate {wiring.rotation} but the relay is set for {relay_rotation}, which reverses every 90° torque."
+        summary = (
+            f"The phases rotate {wiring.rotation} but the relay is set for {relay_rotation}, "
+            "which reverses every 90° torque."
+        )
     elif detected:
         held = "as the relay is set for" if relay_rotation else "which is sound if the relay is set for it"
         summary = f"The phases rotate ACB, {held}."

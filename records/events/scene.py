@@ -59,7 +59,8 @@ class Scene:
 
     def loops_pu(self, v: ComplexArray) -> FloatArray:
         """The six loop voltages, each as a share of its nominal value."""
-        return (self.per_unit(loop_voltages(v)).T / _LOOP_BASE).T
+        loops_pu: FloatArray = (self.per_unit(loop_voltages(v)).T / _LOOP_BASE).T
+        return loops_pu
 
     def voltage_unbalance_pu(self, v: ComplexArray) -> float:
         return float(self.per_unit(sequence(v, self.rotation))[::2].sum())

@@ -135,15 +135,12 @@ def _sag_pu(scene: Scene, step: Step, flowing: BoolArray) -> float:
     """The greatest fall of a loop voltage. A line-side VT on an open pole says nothing of the system."""
     if not scene.m.voltages:
         return 0.0
-    usable = (
-        flowing
-        | (scene.per_unit(step.before.v) > LIVE_PU) & ~step.closing
-        | step.closing.all() & _was_live(scene, step)
-    )
-    loops = np.concatenate([usable, usable & np.roll(usable, -1)])
+    was_live = _was_live(scene, step)
+    usable = flowing | ((scene.per_unit(step.before.v) > LIVE_PU) & ~step.closing) | (was_live and step.closing.all())
+    loops = np.concatenate([usable, usable & usable[[1, 2, 0]]])
     before_pu = np.minimum(scene.loops_pu(step.before.v), HIGHEST_PU)
-    if (step.closing & flowing).any():
-        before_pu = np.maximum(before_pu, min(1.0, max(before_pu.max(), 1.0 - _was_live(scene, step))))
+    if (step.closing & flowing).any():  # a pole that closes should find a healthy voltage
+        before_pu = np.maximum(before_pu, min(before_pu.max(), 1.0) if was_live else 1.0)
     return float((before_pu - scene.loops_pu(step.after.v))[loops].max(initial=0.0))
 
 

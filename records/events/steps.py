@@ -64,7 +64,7 @@ def step_at(scene: Scene, at: int, later: list[int], earlier: int | None) -> Ste
         stop,
         before,
         scene.state(settled, stop),
-        scene.open[:, max(last - PER_CYCLE // 4, 0) : last + 1].any(axis=1),
+        scene.open[:, max(last - PER_CYCLE // 4, 0)] | scene.open[:, last],
     )
 
 

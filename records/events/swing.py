@@ -159,7 +159,8 @@ def _slips(stretch: _Stretch) -> list[int]:
     high = stretch.i_a[crossings] > NEAR_PEAK_SHARE * stretch.i_a.max()
     low = stretch.v_pu[crossings] < stretch.v_pu.min() + 0.5 * np.ptp(stretch.v_pu)
     crossings = crossings[high & low & (np.abs(stretch.centre_pu).max() > 0.5)]
-    return crossings[np.diff(stretch.time_s[crossings], prepend=-np.inf) > LEAST_HALF_PERIOD_S].tolist()
+    apart = np.diff(stretch.time_s[crossings], prepend=-np.inf) > LEAST_HALF_PERIOD_S
+    return [int(at) for at in crossings[apart]]
 
 
 def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:

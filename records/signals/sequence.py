@@ -14,4 +14,5 @@ _TO_SEQUENCE = {
 
 def sequence(phases: ComplexArray, rotation: Rotation = "ABC") -> ComplexArray:
     """Rows A, B, C to rows zero, positive, negative, referred to phase A. Positive turns as `rotation` does."""
-    return _TO_SEQUENCE[rotation] @ phases
+    components: ComplexArray = _TO_SEQUENCE[rotation] @ phases
+    return components

@@ -52,5 +52,5 @@ def _unexplained(question: Question) -> Explanation:
     if question.unwanted:
         step = "Read the relay's event log, and check its inputs, its DC supply and its trip wiring."
     else:
-        step = "Check that the settings in service are these, then test the relay, its blocking inputs and its trip circuit."
+        step = "Check the settings in service, then test the relay, its blocking inputs and its trip circuit."
     return Explanation("unexplained", "for no reason that the waveforms show", None, step)

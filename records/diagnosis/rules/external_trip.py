@@ -38,7 +38,7 @@ def timed_backup(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Fi
         delay_s, margin = trace.result.delay_s, episode.margin(trace)
         sees_it = margin is not None and margin > -IMPEDANCE_ERROR and _looks_towards(trace, place)
         if sees_it and delay_s >= INSTANTANEOUS_S and took_s >= delay_s * (1 - TIMER_ERROR) - TIME_ERROR_S:
-            text = f"It was left uncleared, and {trace.element.name} tripped as a timed backup after {duration_text(took_s)}."
+            text = f"It persisted, and {trace.element.name} tripped as a timed backup after {duration_text(took_s)}."
             return Finding("correct_operation", text, confidence="medium" if trip.basis == "currents" else "high")
     return None
 
@@ -99,7 +99,7 @@ def backup_not_known(episode: Episode, fault: Fault, trip: Trip, place: Place) -
 
 
 def not_its_to_clear(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding:
-    text = f"The relay tripped after {duration_text(trip.time_s - fault.inception_s)}, when the fault was not its to clear."
+    text = f"The relay tripped after {duration_text(trip.time_s - fault.inception_s)}, for a fault not its to clear."
     if place == "behind" and not episode.replayed and ended_with_our_opening(episode.account.events.scene, fault):
         caveat = "The fault ended as the current stopped, so confirm the recorded CT polarity."
         return maloperation("unwanted_trip", f"{text} {caveat}", "medium")

@@ -72,7 +72,10 @@ def opened_by_something_else(episode: Episode, fault: Fault, place: Place) -> Fi
     limit_s = in_time_until_s(episode, due) if due else fault.inception_s + allowed_s(episode)
     if opened_s is None or (opened_s > limit_s + BREAKER_S and episode.account.tripping):
         return None
-    text = f"The current stopped after {duration_text(opened_s - fault.inception_s)}, but no recorded trip signal rose: another protection opened the line, or the signal is not wired."
+    text = (
+        f"The current stopped after {duration_text(opened_s - fault.inception_s)}, but no recorded trip signal rose: "
+        "another protection opened the line, or the signal is not wired."
+    )
     return undecided(text, EVENT_LOG)
 
 

@@ -76,7 +76,8 @@ def tripped_in_time(episode: Episode, fault: Fault, trip: Trip) -> Finding | Non
 
 
 def time_not_accounted_for(episode: Episode, fault: Fault, trip: Trip) -> Finding:
-    text = f"The relay tripped{by_whom(episode)} after {duration_text(trip.time_s - fault.inception_s)}, a time that no known element accounts for."
+    took = duration_text(trip.time_s - fault.inception_s)
+    text = f"The relay tripped{by_whom(episode)} after {took}, a time that no known element accounts for."
     return undecided(text, ALL_SETTINGS, "correct_operation")
 
 

@@ -50,7 +50,7 @@ def cause_not_recorded(episode: Episode, trip: Trip) -> Finding | None:
     if unseen.any() or trip.time_s > m.time(m.size) or trip.time_s < first_s + SEEN_CYCLES * m.cycle_s:
         return undecided("The relay tripped, but the waveforms do not cover the time before the trip.", LONGER_RECORD)
     if not (m.has_currents and m.voltages) or scene.open[:, before].all():
-        text = "The relay tripped and no short circuit is seen, but the record lacks the currents or voltages that would show one."
+        text = "The relay tripped, but the record lacks the currents or voltages that would show why."
         return undecided(text, "a record with this line's three currents and three voltages in service")
     return None
 
@@ -67,7 +67,7 @@ def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
         return maloperation(
             "unwanted_trip", "The relay tripped on magnetising inrush, with no short circuit.", "medium"
         )
-    text = f"The relay tripped after a disturbance at {earlier_s[-1]:.3f} s that is neither plainly a short circuit nor plainly not one."
+    text = f"The relay tripped after a disturbance at {earlier_s[-1]:.3f} s that may or may not be a short circuit."
     return undecided(text, UNCLEAR)
 
 
@@ -130,7 +130,7 @@ def unclear_disturbance(episode: Episode) -> Finding | None:
     unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "cut_short")]
     if not unclear_s or any(condition.detected for condition in conditions):
         return None
-    text = f"The relay did not trip for a disturbance at {unclear_s[0]:.3f} s that is neither plainly a short circuit nor plainly not one."
+    text = f"The relay did not trip for a disturbance at {unclear_s[0]:.3f} s that may or may not be a short circuit."
     return undecided(text, UNCLEAR, "correct_restraint")
 
 

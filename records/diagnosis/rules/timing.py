@@ -23,7 +23,7 @@ def clearly_late_from_s(episode: Episode, due: Replayed) -> float:
 
 
 def allowed_s(episode: Episode) -> float:
-    """How long a fault on the line may stand: to the first delayed step, or to the overcurrent element that is timing."""
+    """How long a fault on the line may stand: the first delayed step, or an overcurrent element that is timing."""
     account = episode.account
     if account.settings.scheme.max_clearing_s:
         return account.settings.scheme.max_clearing_s

@@ -1,0 +1,141 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from records.errors import SettingsError
+from records.pipeline import diagnose
+from records.studies.simulation.situations import Load, OpenPhase, Swing
+from tests.support.damage import between
+from tests.support.events import DIRECTIONAL, QUICK_S, ZONES, changed, conclusion, diagnosed, simulated, with_signals
+
+RIGHT, HELD, OPEN = ("correct_operation", None, None), ("correct_restraint", None, None), ("indeterminate", None, None)
+ACB = {"rotation": "ACB", "elements": DIRECTIONAL, "fault": "BC"}
+WIDE_ZONE = [*ZONES, {"name": "Z3", "kind": "mho", "reach": 300, "angle_deg": 75, "offset": 0.1, "delay_s": 0.5}]
+LONG_ZONE_1 = [{**ZONES[0], "reach": 52}]
+
+
+def unwanted(cause):
+    return "maloperation", "unwanted_trip", cause
+
+
+def failed(cause):
+    return "maloperation", "failure_to_trip", cause
+
+
+CASES = {
+    "zone 1": ({"position": 0.4, "trip_after_s": QUICK_S}, RIGHT),
+    "zone 2 at the line's end": ({"position": 0.99, "trip_after_s": 0.325}, RIGHT),
+    "sooner than the replay": ({"position": 0.9, "trip_after_s": QUICK_S}, RIGHT),
+    "timed backup": ({"position": 1.05, "trip_after_s": 0.325}, RIGHT),
+    "beyond, cleared by others": ({"position": 1.1, "lasts_s": 0.08}, HELD),
+    "behind, cleared by others": ({"position": -0.1, "lasts_s": 0.5}, HELD),
+    "gone before zone 2 is due": ({"position": 0.9, "lasts_s": 0.15}, HELD),
+    "quiet": ({"situation": Load}, HELD),
+    "held through a swing": ({"situation": Swing}, HELD),
+    "slow": ({"position": 0.4, "trip_after_s": 0.3}, ("maloperation", "slow_trip", "unexplained")),
+    "dead relay": ({"position": 0.4, "lasts_s": 0.6}, failed("unexplained")),
+    "dead backup": ({"position": 1.05, "lasts_s": 0.8}, failed("unexplained")),
+    "resistive": ({"position": 0.2, "fault_ohm": 100, "lasts_s": 0.7}, failed("fault_resistance")),
+    "overreach": ({"position": 1.15, "trip_after_s": QUICK_S, "elements": LONG_ZONE_1}, unwanted("overreach")),
+    "behind": ({"position": -0.1, "trip_after_s": QUICK_S, "lasts_s": 0.12}, unwanted("reverse_fault")),
+    "swing": ({"situation": Swing, "trip_after_s": 0.42}, unwanted("power_swing")),
+    "open phase": ({"situation": OpenPhase, "trip_after_s": 0.3}, unwanted("open_phase")),
+    "load": ({"situation": Load, "delta_deg": 35, "trip_after_s": 0.5, "elements": WIDE_ZONE}, unwanted("load_encroachment")),
+    "for nothing": ({"situation": Load, "trip_after_s": 0.2}, unwanted("unexplained")),
+    "ACB, forward": ({**ACB, "position": 0.4, "lasts_s": 0.7}, failed("reverse_phase_sequence")),
+    "ACB, behind": ({**ACB, "position": -0.05, "trip_after_s": 0.32}, unwanted("reverse_phase_sequence")),
+    "ACB, set for it": ({**ACB, "position": 0.4, "trip_after_s": 0.32, "settings": {"rotation": "ACB"}}, RIGHT),
+    "dead zone": ({"elements": DIRECTIONAL, "fault": "ABC", "position": 0.0005, "lasts_s": 0.7}, failed("voltage_dead_zone")),
+    "a quick trip at the remote bus": ({"position": 0.995, "trip_after_s": QUICK_S}, OPEN),
+    "only a little late": ({"position": 0.4, "trip_after_s": 0.08}, OPEN),
+    "the record ends first": ({"position": 0.9, "duration_s": 0.3}, OPEN),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_conclusion(name):
+    values, expected = CASES[name]
+    diagnosis = diagnosed(**values)
+    verdict = diagnosis.verdict
+    assert conclusion(diagnosis) == expected, verdict.summary
+    assert bool(verdict.missing) == (verdict.outcome == "indeterminate")
+    assert bool(verdict.next_steps) or verdict.outcome.startswith("correct")
+
+
+@pytest.mark.parametrize(
+    ("name", "category"),
+    [
+        ("slow", "Slow Trip – During Fault"),
+        ("dead relay", "Failure to Trip – During Fault"),
+        ("behind", "Unnecessary Trip – During Fault"),
+        ("swing", "Unnecessary Trip – Other Than Fault"),
+        ("zone 1", None),
+    ],
+)
+def test_the_misoperation_category(name, category):
+    assert diagnosed(**CASES[name][0]).verdict.misoperation_category == category
+
+
+def test_a_trip_on_a_blown_fuse():
+    record, settings = simulated(Load, trip_after_s=0.13)
+    record = changed(record, ["VC"], lambda t, v: v * np.where(t < 0.2, 1, 0.03))
+    assert conclusion(diagnose(record, settings)) == unwanted("vt_failure")
+
+
+def test_without_settings_it_says_what_happened_and_what_it_needs():
+    diagnosis = diagnose(simulated(fault="CG", trip_after_s=QUICK_S)[0])
+    assert (diagnosis.faults[0].type, conclusion(diagnosis), diagnosis.verdict.leans) == (
+        "CG",
+        OPEN,
+        "correct_operation",
+    )
+    assert "[line]" in diagnosis.verdict.missing[0]
+
+
+def test_with_no_trip_signal_the_opening_is_inferred_and_said_to_be():
+    record, settings = simulated(trip_after_s=QUICK_S)
+    diagnosis = diagnose(replace(record, status=()), settings)
+    assert (conclusion(diagnosis), diagnosis.verdict.confidence, diagnosis.observed.trip_s) == (RIGHT, "medium", None)
+    assert "inferred" in diagnosis.verdict.summary
+
+
+def test_the_caller_s_trip_time_decides_what_the_currents_cannot():
+    record, settings = simulated(position=0.4, trip_after_s=0.3)
+    record = replace(record, status=())
+    assert conclusion(diagnose(record, settings)) == OPEN
+    assert diagnose(record, settings, trip_time_s=0.4).verdict.kind == "slow_trip"
+    assert diagnose(record, settings, trip_time_s=0.13).indicators.breaker_failure.detected
+    with pytest.raises(SettingsError, match="outside the record"):
+        diagnose(record, settings, trip_time_s=400)
+
+
+@pytest.mark.parametrize(("signal", "named"), [("Differential_trip", "differential"), ("Intertrip_trip", "intertrip")])
+def test_a_function_that_is_not_replayed_is_named_and_not_blamed(signal, named):
+    record, settings = simulated(Load, trip_after_s=0.2)
+    diagnosis = diagnose(with_signals(record, **{signal: 0.3}), settings)
+    assert conclusion(diagnosis) == OPEN
+    assert named in diagnosis.verdict.summary
+
+
+def test_intended_out_of_step_tripping_is_correct():
+    assert conclusion(diagnosed(Swing, trip_after_s=0.8, settings={"scheme": {"out_of_step_tripping": True}})) == RIGHT
+
+
+def test_settings_known_to_be_incomplete_blame_nobody():
+    incomplete = {"scheme": {"complete": False}}
+    for name in ("resistive", "for nothing", "behind"):
+        assert conclusion(diagnosed(**CASES[name][0], settings=incomplete)) == OPEN
+
+
+def test_secondary_ohms_taken_for_primary_give_no_verdict():
+    secondary = [{**zone, "reach": zone["reach"] / 11} for zone in ZONES]
+    diagnosis = diagnosed(position=0.4, lasts_s=0.7, elements=secondary)
+    assert conclusion(diagnosis) == OPEN
+    assert any("secondary" in warning for warning in diagnosis.warnings)
+
+
+def test_a_record_too_short_for_phasors_gives_its_reason():
+    diagnosis = diagnose(between(simulated()[0], 0, 0.02))
+    assert conclusion(diagnosis) == OPEN
+    assert "too little for phasors" in diagnosis.verdict.summary
