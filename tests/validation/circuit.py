@@ -84,7 +84,11 @@ class Circuit:
         ramp = f"(0.5-0.5*cos(pi*min(time/{ramp_s},1)))"
         return f"{math.sqrt(2) * abs(phasor)}*{ramp}*cos({2 * math.pi * self.hz}*time+({angle})+{extra_rad})"
 
-    def source(self, bus, emf, z1, neutral_ohm):
+    def falling_back(self, start_s, most_rad, period_s):
+        """An angle that moves as a pendulum does."""
+        return f"(-{most_rad}*(0.5-0.5*cos({2 * math.pi / period_s}*max(time-{start_s + self.lead_s},0))))"
+
+    def source(self, bus, emf, z1, neutral_ohm, extra_rad="0"):
         """`neutral_ohm` is None for an isolated star point."""
         star = self.node()
         if neutral_ohm is None:
@@ -93,7 +97,7 @@ class Circuit:
             self.impedance(star, 0, neutral_ohm)
         for index, phase in enumerate(PHASES):
             inner = self.node()
-            self.add("b", inner, star, f"v = {self.wave(emf, index)}")
+            self.add("b", inner, star, f"v = {self.wave(emf, index, extra_rad)}")
             self.impedance(inner, bus + phase, z1)
 
     def inverter(self, bus, rated_a, amplitude, angle_rad):

@@ -28,11 +28,11 @@ def fail(scene, start_s, cause=None, undecidable=False):
     scene.verdict("maloperation", "failure_to_trip", cause, undecidable)
 
 
-def trip_or_fail(scene, variant, start_s, delay_s=0.0, remote=True):
+def trip_or_fail(scene, variant, start_s, delay_s=0.0, remote=True, poles=(0, 1, 2)):
     if variant % 2:
         fail(scene, start_s)
     else:
-        scene.trip(start_s, delay_s, remote=remote)
+        scene.trip(start_s, delay_s, remote=remote, poles=poles)
         scene.verdict("correct_operation")
     return scene
 

@@ -9,15 +9,16 @@ import json
 import random
 from pathlib import Path
 
-from tests.validation import faults, surroundings
+from tests.validation import disturbances, faults, surroundings
 from tests.validation.network import bears_out_script, simulate
 from tests.validation.recorder import write_record, write_settings
 
-KINDS = {kind.__name__: kind for kind in faults.KINDS + surroundings.KINDS}
+KINDS = {kind.__name__: kind for kind in faults.KINDS + surroundings.KINDS + disturbances.KINDS}
 DRAWS = 25
 COMPACT_PER_CYCLE = 20
 # The kept cases take the variants in turn, except where one variant is the point of its kind.
 KEPT = {"parallel_overreach": 3, "one_ct_reversed": 1, "backup_infeed": 0, "long_line": 2, "inverter_fed": 0}
+KEPT |= {"ct_saturation": 2, "cvt_transient": 0, "fuse_failure": 1, "swing_after_fault": 0, "fault_in_dead_time": 2}
 NEVER = {"swing": False, "reverse_phase_sequence": False, "vt_failure": False, "breaker_failure": False}
 
 

@@ -63,7 +63,8 @@ def bears_out_script(scene, time_s, waves):
 def _buses(circuit, scene):
     for bus, source in (("s", scene.local), ("r", scene.remote), ("t", scene.far)):
         if source:
-            circuit.source(bus, polar(scene.phase_v, source.angle_deg), source.z1, source.neutral_ohm)
+            turn = circuit.falling_back(scene.at_s, *scene.swing) if scene.swing and bus == "r" else "0"
+            circuit.source(bus, polar(scene.phase_v, source.angle_deg), source.z1, source.neutral_ohm, turn)
     for bus in "sr":
         stray = circuit.omega * 20e-9 + (scene.network_b0 if bus == "s" else 0)
         circuit.capacitance(bus, stray, stray)

@@ -8,6 +8,8 @@ import numpy as np
 import tomli_w
 from scipy import signal
 
+from tests.validation.transducers import secondary
+
 NAMINGS = (
     {"analog": ("VA", "VB", "VC", "IA", "IB", "IC"), "trip": "TRIP", "breaker": "52A", "reclose": "RECLOSE"},
     {
@@ -34,9 +36,7 @@ def write_record(path, scene, time_s, waves, end):
     naming = scene.rng.choice(NAMINGS)
     names, rows = list(naming["analog"]), np.concatenate([waves[f"{end}_v"], waves[f"{end}_i"]])
     if local:
-        rows[3:] *= np.array(scene.ct_gains)[:, None]
-        if scene.ct_opens:
-            rows[3 + scene.ct_opens[0], time_s >= scene.ct_opens[1]] = 0
+        rows = secondary(scene, time_s, rows[:3], rows[3:])
         if scene.records_parallel:
             names, rows = [*names, PARALLEL_NAME], np.vstack([rows, waves["parallel_i"].sum(axis=0)])
     sample_s = np.arange(first_s, scene.duration_s, 1 / rate_hz)

@@ -63,6 +63,7 @@ class Scene:
     earthing_ohm: complex | None = None  # Z0 of an earthing transformer at S
     network_b0: float = 0.0  # of the other feeders at S
     reactor_share: float = 0.0  # of the line's charging
+    swing: tuple | None = None  # (radians by which the remote source falls back, period), from `at_s`
     shorts: list = field(default_factory=list)
     open_at_first: set = field(default_factory=set)
     operations: dict = field(default_factory=lambda: {name: ([], [], []) for name in BREAKERS})
@@ -72,6 +73,10 @@ class Scene:
     bus_vt: bool = False
     ct_gains: tuple = (1, 1, 1)
     ct_opens: tuple | None = None  # (phase, time)
+    ct_knee: float | None = None  # the knee's flux over that of the symmetrical fault current
+    remanence: float = 0.0  # at most, of the knee's flux
+    cvt_share: float = 0.0  # of a voltage step, that a CVT is slow to follow
+    blown_fuses: tuple = ()  # phases, from `at_s`
     records_parallel: bool = False
     records_remote: bool = False
     signals: dict = field(default_factory=lambda: {"trip": []})  # name: [(on, off)]
@@ -119,15 +124,15 @@ class Scene:
         for pole in poles:
             self.operations[breaker][pole].append(time_s + self.draw(0, 0.002))
 
-    def trip(self, start_s, delay_s=0.0, signal="trip", remote=True):
+    def trip(self, start_s, delay_s=0.0, signal="trip", remote=True, poles=(0, 1, 2)):
         """The relay trips for something that began at `start_s`. Returns when the contacts part."""
         trip_s = start_s + delay_s + self.draw(1.1, 1.6) * self.cycle_s
         part_s = trip_s + self.draw(1.3, 1.9) * self.cycle_s
         self.signals.setdefault(signal, []).append((trip_s, part_s + 3 * self.cycle_s))
         self.truth.setdefault("trip_s", round(trip_s, 4))
-        self.operate("local", part_s)
+        self.operate("local", part_s, poles)
         if remote:
-            self.operate("remote", part_s + self.draw(0, 0.8) * self.cycle_s)
+            self.operate("remote", part_s + self.draw(0, 0.8) * self.cycle_s, poles)
         self.duration_s = part_s + 6 * self.cycle_s
         return part_s
 

@@ -114,7 +114,7 @@ def all_cts_reversed(rng, variant):
     return scene
 
 
-def _no_fault(scene, variant, start_s, undecidable=False):
+def no_fault(scene, variant, start_s, undecidable=False):
     scene.truth |= {"fault_type": None, "open_phases": ""}
     if variant % 2:
         scene.trip(start_s, remote=False)
@@ -127,7 +127,7 @@ def _no_fault(scene, variant, start_s, undecidable=False):
 def open_ct(rng, variant):
     scene = two_sources(rng)
     scene.ct_opens = (rng.randrange(3), scene.at_s)
-    return _no_fault(scene, variant, scene.at_s + 0.15, undecidable=True)
+    return no_fault(scene, variant, scene.at_s + 0.15, undecidable=True)
 
 
 def pole_disagreement(rng, variant):
@@ -154,7 +154,7 @@ def load_step(rng, variant):
     scene.remote = None
     limit_a = min(scene.phase_v / (7 * abs(scene.z1)), 900)
     scene.loads += [("r", limit_a * scene.draw(0.1, 0.25), None), ("r", limit_a * scene.draw(0.4, 0.7), scene.at_s)]
-    return _no_fault(scene, variant, scene.at_s)
+    return no_fault(scene, variant, scene.at_s)
 
 
 def energisation(rng, variant):
@@ -166,7 +166,7 @@ def energisation(rng, variant):
         scene.operate("local", scene.at_s + scene.draw(0, 0.004), [pole])
     if variant % 2 == 0:
         scene.operate("local", scene.at_s + 0.25)
-    _no_fault(scene, variant, scene.at_s).duration_s = scene.at_s + 0.6
+    no_fault(scene, variant, scene.at_s).duration_s = scene.at_s + 0.6
     return scene
 
 
