@@ -11,12 +11,20 @@ IntArray = NDArray[np.intp]
 
 def runs(mask: BoolArray, min_length: int = 1, bridge: int = 0) -> list[tuple[int, int]]:
     """The (start, stop) of each stretch of True, joined across breaks of at most `bridge` samples."""
-    padded = np.zeros(mask.size + 2, dtype=np.bool_)
-    padded[1:-1] = mask
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
-    starts, stops = edges[::2], edges[1::2]
-    if bridge and starts.size > 1:
-        apart = np.flatnonzero(starts[1:] - stops[:-1] > bridge)
-        starts, stops = starts[np.append(0, apart + 1)], stops[np.append(apart, -1)]
-    kept = stops - starts >= min_length
-    return list(zip(starts[kept].tolist(), stops[kept].tolist(), strict=True))
+    # A search of the bytes: most masks have a few stretches, and are done before one array call would be.
+    flags = mask.astype(np.bool_, copy=False).tobytes() + b"\0"
+    found: list[tuple[int, int]] = []
+    stop = 0
+    while (start := flags.find(1, stop)) >= 0:
+        if found and start - stop <= bridge:
+            start, stop = found.pop()[0], flags.find(0, start)
+        else:
+            stop = flags.find(0, start)
+        found.append((start, stop))
+    return [(start, stop) for start, stop in found if stop - start >= min_length]
+
+
+def median(values: FloatArray) -> float:
+    """Of one or more numbers. NumPy's own imports its masked arrays, which would add a tenth to start-up."""
+    ordered = np.sort(values)
+    return float(ordered[(ordered.size - 1) // 2] + ordered[ordered.size // 2]) / 2

@@ -20,7 +20,7 @@ from records.events.find import Events, find_events, with_remote
 from records.events.model import Indicators
 from records.formats.reader import read
 from records.record import Record
-from records.settings.check import check_settings
+from records.settings.check import mixed_values
 from records.settings.model import Settings
 from records.signals.measure import measure
 from records.signals.measurements import Measurements
@@ -127,11 +127,7 @@ def _judged(record: Record, resolved: Resolved, channels: ChannelMap, m: Measure
 
 def _mixed_values(settings: Settings) -> list[str]:
     """Primary and secondary values mixed up would give a confident verdict on the wrong ohms."""
-    return [
-        f"The setting {found.key} {found.message}"
-        for found in check_settings(settings)
-        if found.check == "mixed_values"
-    ]
+    return [f"The setting {key} {message}" for key, message in mixed_values(settings)]
 
 
 def _with_advice(analysis: Analysis) -> Analysis:

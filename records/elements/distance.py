@@ -72,10 +72,10 @@ class Distance(Element):
     def reach_along(self, angle_deg: float, line: Line | None, ground: bool = False) -> float:
         """The farthest ohms at which the characteristic crosses a ray from the origin; 0 if it does not."""
         points = self.shape(line, ground) * turn(-angle_deg)
-        here, there = points[:-1], points[1:]
-        crossing = (here.imag * there.imag <= 0) & (here.imag != there.imag)
-        here, there = here[crossing], there[crossing]
-        return float((here.real + (there - here).real * here.imag / (here - there).imag).max(initial=0.0))
+        height = points.imag
+        edges = (points[at : at + 2].tolist() for at in np.flatnonzero(height[:-1] * height[1:] <= 0))
+        crossings = (a.real + (b - a).real * a.imag / (a - b).imag for a, b in edges if a.imag != b.imag)
+        return float(max([0.0, *crossings]))
 
     def outlines(self, line: Line | None) -> tuple[Outline, ...]:
         ground, phase = self.shape(line, True), self.shape(line, False)

@@ -3,6 +3,9 @@
 import cmath
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -30,22 +33,21 @@ class Side:
     point: complex
     inward: complex
 
-    def depth(self, z: ComplexArray) -> FloatArray:
+    def depth(self, z: ComplexArray | complex) -> Any:
+        """How far inside it one point is, or each of an array."""
         offset = (self.point * self.inward.conjugate()).real
         return z.real * self.inward.real + z.imag * self.inward.imag - offset
 
-    def clip(self, corners: ComplexArray) -> ComplexArray:
+    def clip(self, corners: list[complex]) -> list[complex]:
         """The part of a polygon that lies on the inner side."""
-        depths = self.depth(corners)
+        placed = [(corner, self.depth(corner)) for corner in corners]
         kept = []
-        for here, there, depth, next_depth in zip(
-            corners, np.roll(corners, -1), depths, np.roll(depths, -1), strict=True
-        ):
+        for (here, depth), (there, next_depth) in pairwise(placed + placed[:1]):
             if depth >= 0:
                 kept.append(here)
             if depth * next_depth < 0:
                 kept.append(here + (there - here) * depth / (depth - next_depth))
-        return np.array(kept, dtype=np.complex128)
+        return kept
 
 
 def turn(angle_deg: float) -> complex:
@@ -61,10 +63,15 @@ def cosine(a: ComplexArray, b: ComplexArray | complex) -> FloatArray:
 
 def arc(centre: complex, start: complex, sweep_deg: float = 360.0) -> ComplexArray:
     """Points from `start` round `centre`, anticlockwise for a positive sweep, both ends included."""
+    return centre + (start - centre) * _unit_arc(sweep_deg)
+
+
+@lru_cache(maxsize=8)  # nearly every arc is a whole circle
+def _unit_arc(sweep_deg: float) -> ComplexArray:
     angles = np.linspace(0.0, math.radians(sweep_deg), math.ceil(abs(sweep_deg) / ARC_STEP_DEG) + 1)
-    points: ComplexArray = centre + (start - centre) * np.exp(1j * angles)
+    points: ComplexArray = np.exp(1j * angles)
     return points
 
 
 def closed(corners: ComplexArray) -> ComplexArray:
-    return np.append(corners, corners[:1])
+    return np.concatenate([corners, corners[:1]])

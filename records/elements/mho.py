@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from records.arrays import ComplexArray, FloatArray
+from records.arrays import BoolArray, ComplexArray, FloatArray
 from records.elements.base import Direction
 from records.elements.context import Context
 from records.elements.distance import DEAD_PU, Distance, ReachAngle
@@ -36,6 +36,18 @@ def connection_factor(connection_deg: float) -> complex:
     return turn(connection_deg) * math.sqrt(3) / 2 if connection_deg else 1 + 0j
 
 
+def _polarised(context: Context, loops: Loops, memory_s: float) -> tuple[ComplexArray, FloatArray, BoolArray]:
+    """What all zones share: the turn that brings Vpol/I onto the R axis, Z's part along it, and where Vpol is dead."""
+    key = ("mho", loops, memory_s)
+    if key not in context.shared:
+        polarising, size_pu = context.polarising(memory_s)
+        facing = loops.heading * polarising.conj()
+        dead = np.broadcast_to(size_pu < DEAD_PU, facing.shape)
+        context.shared[key] = facing, np.where(dead, np.nan, (loops.z * facing).real), dead
+    result: tuple[ComplexArray, FloatArray, BoolArray] = context.shared[key]
+    return result
+
+
 class Circular(Distance):
     """A distance element set by one reach and its angle."""
 
@@ -52,7 +64,7 @@ class Circular(Distance):
     @property
     def reach_points(self) -> ComplexArray:
         """A column, with a row for each loop."""
-        return np.repeat([self.reach_point(True), self.reach_point(False)], 3)[:, None]
+        return np.array([[self.reach_point(True)]] * 3 + [[self.reach_point(False)]] * 3)
 
 
 class Mho(Circular):
@@ -68,7 +80,8 @@ class Mho(Circular):
         return self
 
     def connection(self, line: Line | None) -> Connection:
-        return replace(super().connection(line), angle_deg=self.connection_deg)
+        connection = super().connection(line)
+        return replace(connection, angle_deg=self.connection_deg) if self.connection_deg else connection
 
     def shape_margin(self, z: ComplexArray, line: Line | None, ground: bool) -> FloatArray:
         reach = self.reach_point(ground)
@@ -86,12 +99,10 @@ class Mho(Circular):
             margins, dead = self.on_all_loops(context, loops), context.loop_v_pu < DEAD_PU
             margins[dead] = np.nan
             return Reading(LOOPS, margins, dead)
-        polarising, size_pu = context.polarising(self.memory_s)
+        facing, z_along, dead = _polarised(context, loops, self.memory_s)
         reach = self.reach_points
         # Reach − Z within 90° of Vpol/I. Its component that way is the error in Z that would undo the decision.
-        margins = ((reach - loops.z) * loops.heading * polarising.conj()).real * (1 / np.abs(reach))
-        dead = np.broadcast_to(size_pu < DEAD_PU, margins.shape)
-        margins[dead] = np.nan
+        margins = ((reach * facing).real - z_along) * (1 / np.abs(reach))
         return Reading(LOOPS, margins, dead, outlines=lambda: self._expanded(context, loops))
 
     def _expanded(self, context: Context, loops: Loops) -> tuple[Outline, ...]:

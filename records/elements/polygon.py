@@ -99,7 +99,10 @@ class Polygon(Distance):
 
     def shape(self, line: Line | None, ground: bool) -> ComplexArray:
         drawn = self._drawn()
-        return drawn if self.direction == "none" else closed(Side(0j, self.sign * turn(FORWARD_DEG)).clip(drawn[:-1]))
+        if self.direction == "none":
+            return drawn
+        ahead = Side(0j, self.sign * turn(FORWARD_DEG)).clip(drawn[:-1].tolist())
+        return closed(np.array(ahead, dtype=np.complex128))
 
     def compare(self, context: Context, loops: Loops) -> Reading:
         z = np.where(context.selected, loops.z, np.nan)  # each edge costs a pass, so spare it the healthy loops

@@ -69,12 +69,13 @@ class Quad:
     def corners(self) -> ComplexArray:
         far = 1e3 * (self.x_reach + self.r_reach) / math.sin(math.radians(self.angle_deg))
         if self.directional:
-            corners = np.append(0j, far * np.exp(1j * np.radians(np.linspace(-self.lower_deg, self.left_deg, 4))))
+            step_deg = (self.lower_deg + self.left_deg) / 3
+            corners = [0j, *(far * turn(step * step_deg - self.lower_deg) for step in range(4))]
         else:
-            corners = far * np.array([1, 1j, -1, -1j])
+            corners = [far * way for way in (1, 1j, -1, -1j)]
         for side in (*self.tops, *self.flanks):
             corners = side.clip(corners)
-        return corners
+        return np.array(corners, dtype=np.complex128)
 
 
 def quadrilateral_corners(
@@ -135,9 +136,9 @@ class Quadrilateral(Distance):
         if self.direction == "none":
             return Reading(LOOPS, self.on_all_loops(context, loops))
         ahead = -loops.z if self.direction == "reverse" else loops.z
+        ground, phase = (self.quad(context.settings.line, ground) for ground in (True, False))
         reach, direction = np.empty(ahead.shape), np.empty(ahead.shape)
-        for rows in (GROUND, PHASE):
-            quad = self.quad(context.settings.line, rows is GROUND)
+        for quad, rows in [(phase, slice(None))] if ground == phase else [(ground, GROUND), (phase, PHASE)]:
             reach[rows], direction[rows] = quad.reach_margin(ahead[rows]), quad.direction_margin(ahead[rows])
         collapsed, remembered, dead = self.remembered_direction(context, loops)
         direction[collapsed] = remembered

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from records.arrays import BoolArray, FloatArray, runs
+from records.arrays import BoolArray, FloatArray, median, runs
 from records.elements.base import Element
 from records.elements.context import Context
 from records.elements.distance import Distance
@@ -135,7 +135,8 @@ def _margin(context: Context, sustained: FloatArray, dead: bool) -> float | None
 def _nearest_row(reading: Reading, sustained: FloatArray) -> str | None:
     if best(sustained) is None:
         return None
-    return reading.rows[int(np.nanargmax(reading.margins[:, np.nanargmax(sustained)]))]
+    nearest = np.fmax(sustained, -np.inf).argmax()  # fmax passes over NaN
+    return reading.rows[np.fmax(reading.margins[:, nearest], -np.inf).argmax()]
 
 
 def _delay_s(context: Context, element: Element, tripping: Pickup | None, multiples: FloatArray | None) -> float:
@@ -145,5 +146,5 @@ def _delay_s(context: Context, element: Element, tripping: Pickup | None, multip
         return tripping.trip_s - tripping.start_s
     # With no pickup there is no measured current to read the curve at, and twice pickup is the customary point.
     settled = multiples[context.settled & (multiples > 1)]
-    curve_s = element.curve_time_s(np.array([np.median(settled) if settled.size else 2.0]))
+    curve_s = element.curve_time_s(np.array([median(settled) if settled.size else 2.0]))
     return element.delay_s + (0.0 if curve_s is None else float(curve_s[0]))

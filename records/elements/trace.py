@@ -1,5 +1,6 @@
 """What an element measures, sample by sample, and what the replay makes of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -70,10 +71,10 @@ class ElementTrace:
 
     def margin_between(self, start_s: float, end_s: float | None = None) -> float | None:
         """The best sustained margin in an interval; None if no settled phasor there was measured."""
-        start, stop = np.searchsorted(self.time_s, [start_s, np.inf if end_s is None else end_s], side="right")
+        start, stop = self.time_s.searchsorted([start_s, math.inf if end_s is None else end_s], "right").tolist()
         return best(self.sustained[start:stop])
 
 
 def best(margins: FloatArray) -> float | None:
     value = float(np.fmax.reduce(margins, initial=-np.inf))
-    return value if np.isfinite(value) else None
+    return value if math.isfinite(value) else None

@@ -201,7 +201,7 @@ def _polar(value: complex) -> str:
     return f"{abs(value):.2f}∠{math.degrees(cmath.phase(value)):.0f}°"
 
 
-def _mixed_values(settings: Settings) -> _Problems:
+def mixed_values(settings: Settings) -> _Problems:
     mend = 'Give every ohm and ampere as primary, or every one as secondary with values = "secondary".'
     line = settings.line
     if line and line.length_km and not OHM_PER_KM[0] <= line.z1.x / line.length_km <= OHM_PER_KM[1]:
@@ -226,5 +226,5 @@ def _mixed_values(settings: Settings) -> _Problems:
 
 
 _CHECKS: tuple[Callable[[Settings], _Problems], ...] = (
-    _mixed_values, _zero_sequence, _zone_1_reach, _line_cover, _zone_order, _delay_units, _load,
+    mixed_values, _zero_sequence, _zone_1_reach, _line_cover, _zone_order, _delay_units, _load,
 )  # fmt: skip

@@ -1,7 +1,6 @@
 """The nominal frequency of a record, and the system frequency through it."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from records.arrays import FloatArray
 
@@ -17,6 +16,8 @@ MEDIAN_CYCLES = 9  # outlasts the phase jumps of a fault's start and end
 # No system's frequency moves faster than this; an opened line that rings at its own frequency does.
 GREATEST_JUMP = 0.01
 GREATEST_DRIFT_PER_S = 0.06
+_STEPS = np.arange(COARSE_PER_CYCLE) / COARSE_PER_CYCLE
+_TURN = np.exp(-2j * np.pi * _STEPS)
 
 
 def dominant_nominal_hz(time_s: FloatArray, samples: FloatArray) -> float | None:
@@ -38,27 +39,27 @@ def dominant_nominal_hz(time_s: FloatArray, samples: FloatArray) -> float | None
 
 def track_frequency(time_s: FloatArray, samples: FloatArray, nominal_hz: float) -> tuple[FloatArray, FloatArray] | None:
     """Times and the frequency that holds from each, by the phase advance between steady cycles; None without any."""
-    starts_s = np.unique(np.floor((time_s[::4] - time_s[0]) * nominal_hz)) / nominal_hz + time_s[0]
+    cycles = np.floor((time_s[::4] - time_s[0]) * nominal_hz)
+    starts_s = cycles[np.concatenate([[True], cycles[1:] > cycles[:-1]])] / nominal_hz + time_s[0]
     starts_s = starts_s[starts_s + 1 / nominal_hz <= time_s[-1]]
     if starts_s.size < 2:
         return None
-    steps = np.arange(COARSE_PER_CYCLE) / COARSE_PER_CYCLE
-    grid_s = starts_s[:, None] + steps / nominal_hz
+    grid_s = starts_s[:, None] + _STEPS / nominal_hz
     coarse = np.array([np.interp(grid_s, time_s, row) for row in samples])
-    phasor = coarse @ np.exp(-2j * np.pi * steps)
+    phasor = np.einsum("pcs,s->pc", coarse, _TURN)  # not @, which wakes BLAS threads
     size = np.sqrt((np.abs(phasor) ** 2).sum(axis=0))
     # Summed over the phases, the leakage of an off-nominal balanced set cancels.
     advance = (phasor[:, 1:] * phasor[:, :-1].conj()).sum(axis=0)
     shift = np.angle(advance) / (2 * np.pi)
-    sinusoidal = size**2 > 0.4 * COARSE_PER_CYCLE * (coarse**2).sum(axis=(0, 2))
+    sinusoidal = size**2 > 0.4 * COARSE_PER_CYCLE * np.einsum("pcs,pcs->c", coarse, coarse)
     steady = (
-        (np.abs(np.diff(size)) < STEADY_CHANGE * size[1:])
+        (np.abs(size[1:] - size[:-1]) < STEADY_CHANGE * size[1:])
         & (np.abs(advance) > COHERENCE * size[1:] * size[:-1])
         & (size[1:] > LIVE_SHARE * size.max())
         & sinusoidal[1:]
         & sinusoidal[:-1]
         & (np.abs(shift) < 2 * NOMINAL_BAND)
-        & (np.diff(starts_s) < 1.5 / nominal_hz)
+        & (starts_s[1:] - starts_s[:-1] < 1.5 / nominal_hz)
     )
     if not steady.any():
         return None
@@ -67,8 +68,7 @@ def track_frequency(time_s: FloatArray, samples: FloatArray, nominal_hz: float) 
     possible = np.abs(shift - first) <= GREATEST_JUMP + GREATEST_DRIFT_PER_S * (at_s - at_s[0])
     at_s, shift = at_s[possible], shift[possible]
     half = MEDIAN_CYCLES // 2
-    padded = np.concatenate(
-        [np.full(half, first), shift, np.full(half, np.sort(shift[-3:])[min(shift.size - 1, 2) // 2])]
-    )
-    smooth = np.sort(sliding_window_view(padded, MEDIAN_CYCLES), axis=1)[:, half]
+    last = np.sort(shift[-3:])[min(shift.size - 1, 2) // 2]
+    padded = np.concatenate([[first] * half, shift, [last] * half])
+    smooth = np.sort(padded[np.arange(shift.size)[:, None] + np.arange(MEDIAN_CYCLES)], axis=1)[:, half]
     return at_s, nominal_hz * (1 + smooth)

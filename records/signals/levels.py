@@ -9,20 +9,30 @@ FUNDAMENTAL_SHARE = 0.8  # of the RMS value; noise and pick-up hold far less
 HEALTHY_BAND = (0.7, 1.3)  # no system runs outside this share of its nominal voltage
 FAULT_OHM = 300.0  # the most that source and line put in the way of a three-phase fault
 NOISE_FLOOR = 2e-4  # of the greatest sample: a few steps of a 16-bit converter
+_ANGLES = 2 * np.pi * np.arange(PER_CYCLE) / PER_CYCLE
+_FUNDAMENTAL = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1) * np.sqrt(2) / PER_CYCLE  # to its two RMS parts
 
 
 def _cycles(samples: FloatArray, valid: BoolArray) -> tuple[FloatArray, IntArray]:
     """Whole recorded cycles as (phase, cycle, sample), and the sample that each ends at."""
     ends = np.arange(PER_CYCLE - 1, valid.size, PER_CYCLE)
     cycles = samples[:, : ends.size * PER_CYCLE].reshape(3, ends.size, PER_CYCLE)
-    return cycles[:, valid[ends]], ends[valid[ends]]
+    whole = valid[ends]
+    return cycles.compress(whole, axis=1), ends[whole]
+
+
+def _variance(cycles: FloatArray) -> FloatArray:
+    """Of each cycle; several times quicker than `var` on rows this short."""
+    centred = cycles - np.einsum("pcs->pc", cycles)[..., None] / PER_CYCLE
+    variance: FloatArray = np.einsum("pcs,pcs->pc", centred, centred) / PER_CYCLE
+    return variance
 
 
 def is_alternating(samples: FloatArray, phasors: ComplexArray, valid: BoolArray) -> bool:
     """Whether any cycle holds a power-frequency signal."""
     cycles, ends = _cycles(samples, valid)
     fundamental = (np.abs(phasors[:, ends]) ** 2).sum(axis=0)
-    return bool((fundamental > FUNDAMENTAL_SHARE**2 * cycles.var(axis=2).sum(axis=0) + 1e-18).any())
+    return bool((fundamental > FUNDAMENTAL_SHARE**2 * _variance(cycles).sum(axis=0) + 1e-18).any())
 
 
 def noise_level(samples: FloatArray, valid: BoolArray) -> float:
@@ -32,8 +42,9 @@ def noise_level(samples: FloatArray, valid: BoolArray) -> float:
     if ends.size < 2:
         return floor
     # Harmonics inflate the first estimate and a swing the second; noise is in both.
-    other = np.abs(cycles.var(axis=2) - np.abs(np.fft.rfft(cycles)[..., 1]) ** 2 * 2 / PER_CYCLE**2).max(axis=0)
-    unrepeated = np.diff(cycles, axis=1).var(axis=2).max(axis=0) / 2
+    fundamental = cycles @ _FUNDAMENTAL
+    other = np.abs(_variance(cycles) - fundamental[..., 0] ** 2 - fundamental[..., 1] ** 2).max(axis=0)
+    unrepeated = _variance(cycles[:, 1:] - cycles[:, :-1]).max(axis=0) / 2
     quiet = min(np.sort(power)[power.size // 10] for power in (other, unrepeated))
     return max(float(np.sqrt(quiet)), floor)
 
@@ -44,15 +55,13 @@ def nominal_voltage(
     """Phase to earth. The stated value holds unless the record contradicts it, and then the reason comes too."""
     stated_v = float(nominal_kv * 1e3 / np.sqrt(3)) if nominal_kv else None
     at = np.flatnonzero(valid)[:: PER_CYCLE // 2]
-    size = np.abs(v[:, at])
+    v, i = v.take(at, axis=1), i.take(at, axis=1)
+    size = np.abs(v)
     healthy_v = _healthy_v(size)
     if stated_v is None or healthy_v == 0:
         return stated_v or healthy_v, None
-    power = (v[:, at] * i[:, at].conj()).sum(axis=0)[np.argmax(np.abs(i[:, at]).sum(axis=0))]
-    # A record may hold nothing but a fault, and then a large current lags the low voltage.
-    all_fault = power.imag > abs(power.real) and float(np.abs(i[:, at]).max()) * FAULT_OHM > stated_v
     was_healthy = float(size.max()) >= HEALTHY_BAND[0] * stated_v
-    if healthy_v <= HEALTHY_BAND[1] * stated_v and (was_healthy or all_fault):
+    if healthy_v <= HEALTHY_BAND[1] * stated_v and (was_healthy or _is_all_fault(v, i, stated_v)):
         return stated_v, None
     return healthy_v, (
         f"The record's healthy voltage is {healthy_v * np.sqrt(3) / 1e3:.4g} kV but nominal_kv is {nominal_kv:g}: "
@@ -60,13 +69,17 @@ def nominal_voltage(
     )
 
 
+def _is_all_fault(v: ComplexArray, i: ComplexArray, stated_v: float) -> bool:
+    """A record may hold nothing but a fault, and then a large current lags the low voltage."""
+    power = (v * i.conj()).sum(axis=0)[np.argmax(np.abs(i).sum(axis=0))]
+    return bool(power.imag > abs(power.real) and np.abs(i).max() * FAULT_OHM > stated_v)
+
+
 def _healthy_v(size_v: FloatArray) -> float:
     """The first steady, balanced voltage that is not far under the others; failing that, the middle phase's best."""
-    level = np.sort(size_v, axis=0)[1]
-    steady = (size_v.min(axis=0) > 0.9 * size_v.max(axis=0)) & (
-        np.abs(np.diff(level, append=level[-1])) <= 0.02 * level
-    )
-    steady &= level > 0.4 * level.max()
+    lowest, level, highest = np.sort(size_v, axis=0)
+    steady = (lowest > 0.9 * highest) & (level > 0.4 * level.max())
+    steady[:-1] &= np.abs(level[1:] - level[:-1]) <= 0.02 * level[:-1]
     if not steady.any():
         return float(np.sort(level)[int(0.95 * (level.size - 1))] if level[0] > 0.4 * level.max() else level.max())
     levels = level[steady]

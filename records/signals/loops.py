@@ -5,7 +5,7 @@ import numpy as np
 from records.arrays import ComplexArray
 
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
-_NEXT = [1, 2, 0]
+_NEXT = np.array([1, 2, 0])
 
 
 def residual_factor(z1_ohm: complex, z0_ohm: complex) -> complex:
@@ -15,12 +15,12 @@ def residual_factor(z1_ohm: complex, z0_ohm: complex) -> complex:
 
 def loop_voltages(v: ComplexArray) -> ComplexArray:
     """Rows A, B, C to rows in the order of LOOPS."""
-    return np.concatenate([v, v - v[_NEXT]])
+    return np.concatenate([v, v - v.take(_NEXT, axis=0)])
 
 
 def loop_currents(i: ComplexArray, k0: complex, mutual_a: ComplexArray | complex = 0j) -> ComplexArray:
     """Rows in the order of LOOPS. `mutual_a` is km·3I0 of a parallel line."""
-    return np.concatenate([i + (k0 * i.sum(axis=0) + mutual_a), i - i[_NEXT]])
+    return np.concatenate([i + (k0 * i.sum(axis=0) + mutual_a), i - i.take(_NEXT, axis=0)])
 
 
 def faulted_loops(fault_type: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from records.arrays import BoolArray, ComplexArray, FloatArray
+from records.arrays import BoolArray, ComplexArray, FloatArray, runs
 from records.record import Record
 from records.settings.model import Settings
 from records.signals.frequency import NOMINALS_HZ, dominant_nominal_hz, track_frequency
@@ -78,11 +78,12 @@ def _nominal_frequency(record: Record, picks: list[Pick | None], settings: Setti
     stated_hz = settings.frequency_hz or record.frequency_hz
     seen_hz = None
     for start, stop, rate_hz in waveform_stretches(record, min(NOMINALS_HZ))[:1]:
-        part = slice(start, stop, max(int(rate_hz // 2000), 1))
+        stride = max(int(rate_hz // 2000), 1)
+        part = slice(start, min(stop, start + SURVEY_SAMPLES * stride), stride)
         for group in (picks[VOLTAGES], picks[CURRENTS]):
-            rows = [record.analog[pick.index - 1].values_in(part)[:SURVEY_SAMPLES] for pick in group if pick]
-            if rows and seen_hz is None:
-                seen_hz = dominant_nominal_hz(record.time_s[part][:SURVEY_SAMPLES], np.nan_to_num(np.array(rows)))
+            if seen_hz is None and any(group):
+                rows = np.array([record.analog[pick.index - 1].values_in(part) for pick in group if pick])
+                seen_hz = dominant_nominal_hz(record.time_s[part], np.where(np.isfinite(rows), rows, 0.0))
     if stated_hz and (seen_hz is None or abs(seen_hz - stated_hz) < 0.05 * seen_hz):
         return stated_hz, []
     if seen_hz is None:
@@ -99,20 +100,20 @@ def _source_rows(
     time_s, values = thinned(record, [record.analog[pick.index - 1] for _, pick in used], stretches, hz)
     rows = np.zeros((len(picks), time_s.size))
     for (row, pick), channel_values in zip(used, values, strict=True):
-        if np.isfinite(channel_values).sum() * 2 > time_s.size:
-            rows[row] = channel_values * pick.scale
-        elif time_s.size:
-            warnings.append(f"Channel {pick.name} is mostly gaps and is not used.")
-            picks[row] = None
+        np.multiply(channel_values, pick.scale, out=rows[row])
     finite = np.isfinite(rows)
+    if finite.all() and not any(segment.pause_s for segment in record.segments):
+        return time_s, rows
+    for row, pick in used:
+        if time_s.size and finite[row].sum() * 2 <= time_s.size:
+            warnings.append(f"Channel {pick.name} is mostly gaps and is not used.")
+            picks[row], rows[row], finite[row] = None, 0.0, True
     whole = finite[:RESIDUAL].all(axis=0) & finite[SECOND_CURRENTS].all(axis=0)
     if not whole.all():
         warnings.append(f"The phase channels have gaps, the first at {time_s[~whole][0]:.4f} s.")
     for segment in record.segments:
         if segment.pause_s:  # the time axis leaves the pause out, so a gap must stand in for it
             whole &= np.abs(time_s - record.time_s[segment.start]) > 0.25 / hz
-    if whole.all() and finite.all():
-        return time_s, rows
     return time_s[whole], np.where(finite, rows, 0.0)[:, whole]
 
 
@@ -149,14 +150,15 @@ def _complete(samples: FloatArray, picks: list[Pick | None], bay: Bay, warnings:
 
 
 def _whole_windows(recorded: BoolArray) -> BoolArray:
-    position = np.arange(recorded.size)
-    whole: BoolArray = position - np.maximum.accumulate(np.where(recorded, -1, position)) >= WINDOW
+    whole = np.zeros(recorded.size, dtype=np.bool_)
+    for start, stop in runs(recorded):
+        whole[start + WINDOW - 1 : stop] = True
     return whole
 
 
 def _held_phasors(samples: FloatArray, valid: BoolArray) -> ComplexArray:
     """A window that takes in a gap would look like a collapse, so it keeps the last whole one's value."""
     result = phasors(samples)
-    source = np.maximum.accumulate(np.where(valid, np.arange(valid.size), np.argmax(valid)))
-    result[..., ~valid] = result[..., source[~valid]]
+    for start, stop in runs(~valid):
+        result[..., start:stop] = result[..., start - 1 if start else stop, None]
     return result

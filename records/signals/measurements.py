@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from records.arrays import BoolArray, ComplexArray, FloatArray
 
 PER_CYCLE = 32  # resolves inception to under a millisecond and harmonics to the 15th
@@ -43,7 +41,7 @@ class Measurements:
 
     @property
     def size(self) -> int:
-        return int(self.time_s.size)
+        return self.time_s.size
 
     @property
     def cycle_s(self) -> float:
@@ -51,7 +49,7 @@ class Measurements:
 
     def index(self, time_s: float) -> int:
         """The first sample at or after a time, or the last sample."""
-        return min(int(np.searchsorted(self.time_s, time_s - 1e-9)), self.size - 1)
+        return min(int(self.time_s.searchsorted(time_s - 1e-9)), self.time_s.size - 1)
 
     def time(self, index: int) -> float:
         return float(self.time_s[min(max(index, 0), self.size - 1)])

@@ -1,5 +1,6 @@
 """Sliding phasors and harmonics of samples taken PER_CYCLE to a cycle."""
 
+import sys
 from typing import TypeVar
 
 import numpy as np
@@ -18,20 +19,24 @@ MEASURABLE_OFFSET = 0.01  # of the fundamental
 
 def rotor(size: int) -> ComplexArray:
     """exp(−2πj·n/PER_CYCLE) for n below `size`."""
-    return np.tile(_TURN, size // PER_CYCLE + 1)[:size]
+    return _repeated(_TURN, size)
+
+
+def _repeated(cycle: ComplexArray, size: int) -> ComplexArray:
+    return cycle[None].repeat(size // PER_CYCLE + 1, axis=0).ravel()[:size]
 
 
 def cycle_mean(values: _Values, length: int = PER_CYCLE) -> _Values:
     """The mean of the `length` samples ending at each sample, along the last axis; zeros stand before the first."""
-    total = np.cumsum(values, axis=-1)
-    total[..., length:] = total[..., length:] - total[..., :-length]
+    total = values.cumsum(axis=-1)
+    total[..., length:] -= total[..., :-length].copy()
     total *= 1.0 / length
     return total
 
 
 def fourier(samples: FloatArray, harmonic: int = 1) -> ComplexArray:
     """The RMS phasor of one harmonic over the cycle ending at each sample."""
-    return cycle_mean(samples * (np.sqrt(2) * rotor(samples.shape[-1]) ** harmonic))
+    return cycle_mean(samples * _repeated(np.sqrt(2) * _TURN**harmonic, samples.shape[-1]))
 
 
 def phasors(samples: FloatArray) -> ComplexArray:
@@ -44,9 +49,9 @@ def phasors(samples: FloatArray) -> ComplexArray:
     offset = cycle_mean(samples)
     now, before = raw[..., DC_LAG:], raw[..., :-DC_LAG]
     offset_now, offset_before = offset[..., DC_LAG:], offset[..., :-DC_LAG]
-    doubt = MEASURABLE_OFFSET**2 * (now.real**2 + now.imag**2) + np.finfo(float).tiny
+    doubt = MEASURABLE_OFFSET**2 * (now.real**2 + now.imag**2) + sys.float_info.min
     decay = (offset_now * offset_before + doubt * USUAL_DECAY) / (offset_before**2 + doubt)
-    factor = np.clip(decay, LEAST_DECAY, 1.0) * _TURN[DC_LAG]
+    factor = decay.clip(LEAST_DECAY, 1.0) * _TURN[DC_LAG]
     raw[..., DC_LAG:] = (now - factor * before) / (1 - factor)
     return raw
 
@@ -54,7 +59,8 @@ def phasors(samples: FloatArray) -> ComplexArray:
 def waveform(phasor: ComplexArray, start: int, stop: int) -> FloatArray:
     """The samples from `start` to `stop` of the steady signals that have these phasors, one row for each."""
     turn = _TURN[np.arange(start, stop) % PER_CYCLE].conj()
-    return np.sqrt(2) * (phasor[..., None] * turn).real
+    samples: FloatArray = np.sqrt(2) * (phasor[..., None] * turn).real
+    return samples
 
 
 def harmonics(samples: FloatArray, end: int) -> FloatArray:

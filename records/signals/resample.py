@@ -60,21 +60,21 @@ def locked_grid(time_s: FloatArray, track: tuple[FloatArray, FloatArray], nomina
     at_s, hz = track
     knots_s = np.concatenate([time_s[:1], at_s[1:], time_s[-1:]])
     turns = np.concatenate([[0.0], np.cumsum(np.diff(knots_s) * hz)]) * PER_CYCLE
-    breaks = np.flatnonzero(np.diff(time_s) > 1 / (LEAST_PER_CYCLE * nominal_hz))
-    firsts = np.ceil(np.interp(time_s[np.append(0, breaks + 1)], knots_s, turns) - 1e-6).astype(np.intp)
-    stops = np.floor(np.interp(time_s[np.append(breaks, -1)], knots_s, turns) + 1e-6).astype(np.intp) + 1
-    gaps = np.append(firsts[1:] - stops[:-1], 0)
+    breaks = np.flatnonzero(time_s[1:] - time_s[:-1] > 1 / (LEAST_PER_CYCLE * nominal_hz)).tolist()
+    firsts = np.ceil(np.interp(time_s[[0, *(at + 1 for at in breaks)]], knots_s, turns) - 1e-6).astype(np.intp)
+    stops = np.floor(np.interp(time_s[[*breaks, -1]], knots_s, turns) + 1e-6).astype(np.intp) + 1
+    gaps = np.concatenate([firsts[1:] - stops[:-1], [0]])
     lengths = stops - firsts + np.where(gaps > PER_CYCLE, gaps % PER_CYCLE + PER_CYCLE, gaps)
-    steps = np.arange(lengths.sum()) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)
+    steps = np.arange(lengths.sum()) + (firsts - (lengths.cumsum() - lengths)).repeat(lengths)
     grid_s = np.interp(steps, turns, knots_s)
     frequency_hz = hz[np.maximum(np.searchsorted(at_s, grid_s, side="right") - 1, 0)]
-    return Grid(grid_s, frequency_hz, steps < np.repeat(stops, lengths))
+    return Grid(grid_s, frequency_hz, steps < stops.repeat(lengths))
 
 
 def interpolate(time_s: FloatArray, rows: FloatArray, grid_s: FloatArray, slowest_per_cycle: float) -> FloatArray:
     """Lagrange interpolation on the samples' true times, which need not be evenly spaced."""
     order = 4 if slowest_per_cycle >= CUBIC_PER_CYCLE else 6
-    first = np.clip(np.searchsorted(time_s, grid_s) - order // 2, 0, time_s.size - order)
+    first = np.minimum(np.maximum(time_s.searchsorted(grid_s) - order // 2, 0), time_s.size - order)
     first = _clear_of_gaps(time_s, grid_s, first, order)
     offsets_s = [time_s[first + node] - grid_s for node in range(order)]
     result = np.zeros((rows.shape[0], grid_s.size))

@@ -10,9 +10,16 @@ _TO_SEQUENCE = {
     "ABC": np.array([[1, 1, 1], [1, A, A * A], [1, A * A, A]]) / 3,
     "ACB": np.array([[1, 1, 1], [1, A * A, A], [1, A, A * A]]) / 3,
 }
+_BLOCK = 2048  # columns; BLAS hands a larger product to threads, which take far longer to wake than the work does
 
 
 def sequence(phases: ComplexArray, rotation: Rotation = "ABC") -> ComplexArray:
     """Rows A, B, C to rows zero, positive, negative, referred to phase A. Positive turns as `rotation` does."""
-    components: ComplexArray = _TO_SEQUENCE[rotation] @ phases
+    matrix = _TO_SEQUENCE[rotation]
+    if phases.shape[-1] <= _BLOCK:
+        components: ComplexArray = matrix @ phases
+        return components
+    components = np.empty(phases.shape, dtype=np.complex128)
+    for start in range(0, phases.shape[-1], _BLOCK):
+        components[:, start : start + _BLOCK] = matrix @ phases[:, start : start + _BLOCK]
     return components

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from records.arrays import median
 from records.diagnosis.advice.case import Case, Proposal, stepped
 from records.diagnosis.advice.changes import addition, change_of, step_text
 from records.diagnosis.advice.cover import permitted_load_a, zone
@@ -92,7 +93,7 @@ def earth_fault_element(case: Case) -> Iterator[Proposal]:
     part = slice(m.index(fault.inception_s), m.index(case.end_of(fault)))
     residual_a = np.abs(m.i[:, part].sum(axis=0))[case.traces[0].settled[part]]
     standing_a = 0.0 if fault.prefault_s is None else abs(m.i[:, m.index(fault.prefault_s)].sum())
-    pickup_a = stepped(EARTH_PICKUP_SHARE * float(np.median(residual_a)), up=False) if residual_a.size else 0.0
+    pickup_a = stepped(EARTH_PICKUP_SHARE * median(residual_a), up=False) if residual_a.size else 0.0
     if pickup_a <= UNBALANCE_MULTIPLE * max(standing_a, m.noise_a):
         return
     delays_s = [trace.element.delay_s for trace in case.traces if trace.element.delay_s >= INSTANT_S]

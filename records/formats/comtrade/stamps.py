@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from records.arrays import FloatArray
+from records.arrays import FloatArray, median
 from records.formats.comtrade.header import Header
 from records.formats.comtrade.log import Log
 from records.formats.comtrade.table import Table
@@ -81,7 +81,7 @@ def _rising_ticks(stamps: NDArray[Any], log: Log) -> FloatArray | None:
 
 def _mend_steps(steps: FloatArray) -> None:
     """A step back is one wrong timestamp if a leap beside it cancels it, else a clock that was set."""
-    usual = float(np.median(steps))
+    usual = median(steps)
     for at in np.flatnonzero(steps < 0).tolist():
         around = steps[max(at - 1, 0) : at + 2]
         if around.sum() > 0:

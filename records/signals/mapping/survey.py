@@ -90,7 +90,8 @@ def _windows(record: Record, cycle_s: float) -> tuple[FloatArray, float]:
         kept[near : near + MAX_WINDOWS // 2] = True
         kept[np.linspace(0, starts.size - 1, MAX_WINDOWS // 2).astype(np.intp)] = True
         changes = record.time_s[[channel.edges[0] for channel in record.status if channel.edges.size]]
-        around = np.unique(np.searchsorted(starts, changes))[:MAX_CHANGES, None] + AROUND_CHANGE
+        firsts = sorted(set(np.searchsorted(starts, changes).tolist()))[:MAX_CHANGES]
+        around = np.array(firsts, dtype=np.intp)[:, None] + AROUND_CHANGE
         kept[np.clip(around, 0, starts.size - 1)] = True
         starts = starts[kept]
     return starts, span_s
