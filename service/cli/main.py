@@ -1,7 +1,9 @@
 """The `faultreplay` command. Only the command that was asked for is imported, so each starts quickly."""
 
+import gc
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from typing import Annotated, Any
@@ -22,7 +24,13 @@ class _LazyCommands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in self.list_commands(ctx):
             return None
-        command = typer.main.get_command(importlib.import_module(f"{commands.__name__}.{cmd_name}").app)
+        # Imports make a great many objects and no garbage, so the collector need not visit them, now or at exit.
+        gc.disable()
+        try:
+            command = typer.main.get_command(importlib.import_module(f"{commands.__name__}.{cmd_name}").app)
+        finally:
+            gc.freeze()
+            gc.enable()
         command.name = cmd_name
         return command
 
@@ -43,7 +51,16 @@ def _root(
     """Read COMTRADE fault records, replay the relay, and say whether the protection operated correctly."""
 
 
+def _lighten_process() -> None:
+    """Choices that a library must leave to its host, but that the command can make for its own process."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny: threads only spin
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search opens every installed package's metadata
+    # comtrade imports pandas wherever it finds it, for a method that we never call. That would double start-up.
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+
+
 def main() -> None:
+    _lighten_process()
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe defaults to a code page that cannot hold Ω or a Chinese channel name.
         if isinstance(stream, io.TextIOWrapper):
