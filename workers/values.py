@@ -1,11 +1,11 @@
 """Small value types that the configuration, the store and the API share."""
 
 import re
-from datetime import UTC, datetime
-from typing import Annotated
+from datetime import UTC, date, datetime
+from typing import Annotated, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, StringConstraints, model_validator
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 MAX_ID = 2**63 - 1
@@ -17,6 +17,16 @@ class Input(BaseModel):
     """Something a person writes. An unknown key is refused, so that a misspelling cannot pass for a default."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_flag_for_a_number(cls, data: object) -> object:
+        """`silent_after_days = true` would otherwise mean one day."""
+        for name, value in data.items() if isinstance(data, dict) else ():
+            field = cls.model_fields.get(name) if isinstance(value, bool) else None
+            if field and bool not in (field.annotation, *get_args(field.annotation)):
+                raise ValueError(f"{name} cannot be true or false")
+        return data
 
 
 class Stored(BaseModel):
@@ -42,6 +52,13 @@ def as_utc(time: datetime) -> datetime:
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
+def _written_as_date(value: object) -> object:
+    """20250301 would otherwise pass for seconds since 1970."""
+    if isinstance(value, date) or (isinstance(value, str) and re.match(r"\d{4}-\d\d-", value)):
+        return value
+    raise ValueError("write the time as 2025-03-01T10:15:00Z")
+
+
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
@@ -53,5 +70,6 @@ def _known_zone(name: str) -> str:
 Name = Annotated[str, StringConstraints(pattern=NAME_PATTERN)]
 Line = Annotated[str, StringConstraints(max_length=MAX_LINE), AfterValidator(storable)]
 Paragraph = Annotated[str, StringConstraints(max_length=4000), AfterValidator(storable)]
-Instant = Annotated[datetime, AfterValidator(as_utc)]
+ClockTime = Annotated[datetime, BeforeValidator(_written_as_date)]
+Instant = Annotated[ClockTime, AfterValidator(as_utc)]
 Zone = Annotated[str, AfterValidator(_known_zone)]

@@ -41,6 +41,8 @@ QUERIES = {
     "reviewed": "diagnoses?reviewed=true",
     "text, common": "diagnoses?q=swing&order=newest",
     "text, one station": "diagnoses?q=station-123&order=newest",
+    "text, two words": "diagnoses?q=zone+bay-43",
+    "text, never together": "diagnoses?q=swing+overreach",
     "text, absent": "diagnoses?q=transformer",
     "counts by station": "counts?by=station",
     "counts by outcome and month": "counts?by=outcome&period=month",

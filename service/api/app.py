@@ -23,7 +23,10 @@ _ABOUT = (
 class _App(FastAPI):
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()
-        document["components"]["schemas"]["Problem"] = problems.Problem.model_json_schema()
+        schemas = document["components"]["schemas"]
+        schemas["Problem"] = problems.Problem.model_json_schema()
+        # A record that states no zone has a start without an offset, which `date-time` forbids.
+        schemas["RecordSummary"]["properties"]["start"]["anyOf"][0].pop("format", None)
         if not self.state.store.config.keys_required:
             for operation in (each for path in document["paths"].values() for each in path.values()):
                 operation.pop("security", None)

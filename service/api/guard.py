@@ -17,6 +17,7 @@ from workers.store.store import Store
 
 SESSION_PATH = "/v1/session"
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+_PROXY_HEADERS = frozenset(("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"))
 _SIGN_IN_BYTES = 16 * 1024  # all that a stranger may send
 _JSON_BYTES = 64 * MB  # parsed JSON takes many times its size in memory
 
@@ -87,6 +88,8 @@ def _host_name(authority: str) -> str:
 
 def _check_host(request: Request, config: Config) -> None:
     """A foreign name that resolves to this machine would let another site's page read the answers."""
+    if not config.keys_required and not _PROXY_HEADERS.isdisjoint(request.headers):
+        raise ForbiddenError("host_not_allowed", "Behind a proxy, keys are required. Put its name in allowed_hosts.")
     name = _host_name(request.headers.get("host", ""))
     allowed = [_host_name(each) for each in config.allowed_hosts]
     if not (is_loopback(name) or name in allowed or (config.keys_required and not allowed)):

@@ -94,7 +94,11 @@ def _http(request: Request, error: HTTPException) -> JSONResponse:
     if isinstance(error.__cause__, OSError):
         message = f"The upload cannot be held: {error.__cause__.strerror}. Nothing was stored."
         return refusal(request, UnavailableError("files_unavailable", message))
-    return problem(error.status_code, HTTPStatus(error.status_code).name.lower(), str(error.detail), error.headers)
+    headers = dict(error.headers or {})
+    if error.status_code == 405:  # Starlette names the methods of the first route on the path only
+        methods = request.app.openapi()["paths"].get(getattr(request.scope.get("route"), "path", None))
+        headers |= {"Allow": ", ".join(methods).upper()} if methods else {}
+    return problem(error.status_code, HTTPStatus(error.status_code).name.lower(), str(error.detail), headers)
 
 
 def _defect(_request: Request, _error: Exception) -> JSONResponse:

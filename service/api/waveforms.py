@@ -1,6 +1,5 @@
 """Sampled waveforms as JSON. They are stored as a COMTRADE record, and go the way of any other."""
 
-from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from records.formats.writer import record_files
 from records.record import AnalogChannel, Record, Segment, StatusChannel
 from workers.store.jobs import Context
-from workers.values import Input, Line
+from workers.values import ClockTime, Input, Line
 
 _FLOAT32_MAX = 3e38
 _Sample = Annotated[float, Field(ge=-_FLOAT32_MAX, le=_FLOAT32_MAX)]
@@ -47,7 +46,7 @@ class Waveforms(Context):
 
     station: Line = ""
     device: Line = ""
-    start: datetime = Field(description="Of the first sample. Without an offset it is in the station's zone.")
+    start: ClockTime = Field(description="Of the first sample. Without an offset it is in the station's zone.")
     frequency_hz: float = Field(ge=10, le=1000, description="The system's nominal frequency.")
     rate_hz: float = Field(ge=1, le=1e8)
     trigger_s: float = Field(0, ge=0, le=86_400)

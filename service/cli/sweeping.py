@@ -110,14 +110,15 @@ def print_result(result: SweepResult, as_json: bool) -> None:
         f"{summary.files:,} files. Records: {summary.queued:,} new, {summary.unchanged:,} unchanged, "
         f"{summary.duplicates:,} duplicate, {summary.waiting:,} waiting, {summary.failed:,} failed."
     ]
-    if summary.waiting:
-        lines.append(
-            "Waiting records are incomplete or still changing, or the queue is full. A later sweep takes them."
-        )
     counts = {**result.outcomes, **{status: count for status, count in result.jobs.items() if status != "done"}}
     lines += [f"{count:>8,} {name.replace('_', ' ')}" for name, count in counts.items()]
     lines += [
         each.message if each.path in each.message else f"{each.path}: {each.message}" for each in summary.problems
     ]
+    lines += [f"Waiting: {path}" for path in summary.waiting_for]
+    if summary.waiting:
+        lines.append(
+            "Those are incomplete or still changing. A later sweep takes them, or --incomplete-after-s 0 does now."
+        )
     lines += [*result.failures, *([f"error: {result.run.error}"] if result.run.error else [])]
     return print("\n".join(map(printable, lines)))

@@ -26,6 +26,7 @@ def test_options_overrule_variables_which_overrule_the_file(tmp_path, monkeypatc
     [
         ("prot = 80", "prot"),
         ("port = ", "line 1"),
+        ("[[sweeps]]\nname = 'a'\nsource = 'x'\nsilent_after_days = true", "true or false"),
         ('bays_dir = "C:\\Users\\x"', "single quotes"),
         ("[[sweeps]]\nname = 'a'\nsource = 'x'\ncron = 'hourly'", "five cron fields"),
         ("[[sweeps]]\nname = 'a'\nsource = 'sftp://me:hunter2@127.0.0.1/x'", "sweep_roots"),

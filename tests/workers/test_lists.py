@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.service import START, store_diagnosis
 from workers.errors import ConflictError
-from workers.store import counts, diagnoses, feed, filters, reviews
+from workers.store import counts, diagnoses, feed, reviews, text_index
 from workers.store.filters import OUTCOMES, Filters
 
 RANK = {"maloperation": 0, "indeterminate": 1, "correct_operation": 2, "correct_restraint": 2}
@@ -53,7 +53,7 @@ QUESTIONS = [
 
 def test_pages_and_counts_agree_with_a_plain_filter(store, monkeypatch):
     rows = fill(store)
-    monkeypatch.setattr(filters, "_FEW_MATCHES", 6)  # so that both ways of searching are used
+    monkeypatch.setattr(text_index, "FEW", 6)  # so that both ways of searching are used
     for question, passes in QUESTIONS:
         asked, matching = Filters(**question), [row for row in rows if passes(row)]
         newest = sorted(matching, key=lambda row: (row["at"], row["id"]), reverse=True)
@@ -69,6 +69,9 @@ def test_pages_and_counts_agree_with_a_plain_filter(store, monkeypatch):
         assert {(c.key, c.outcome): c.count for c in counts.count(store, asked, "station")} == Counter(
             (row["station"], row["outcome"]) for row in matching
         )
+        assert {
+            (c.period, c.key, c.outcome): c.count for c in counts.count(store, asked, "station", "year")
+        } == Counter(("2025", row["station"], row["outcome"]) for row in matching)
         assert {(c.period, c.key): c.count for c in counts.count(store, asked, "cause", "month")} == Counter(
             (f"{row['at']:%Y-%m}", cause) for row in matching for cause in row["causes"]
         )

@@ -2,6 +2,7 @@
 
 import io
 import os
+import threading
 import zipfile
 from contextlib import ExitStack
 from dataclasses import replace
@@ -38,7 +39,7 @@ def sweep(store, source, root=None, stop=None, **plan):
 
 def found(run):
     assert run.error is None
-    return run.summary.model_dump(exclude={"files", "problems"}, exclude_defaults=True)
+    return run.summary.model_dump(exclude={"files", "problems", "waiting_for"}, exclude_defaults=True)
 
 
 def zipped(files):
@@ -84,7 +85,7 @@ def test_a_source_is_collected_once_and_left_as_it_was(store, folder, tmp_path, 
 def test_a_record_waits_until_all_of_it_is_there(store, folder):
     files, archive = fault_files(), zipped(fault_files(device="zipped"))
     write_files(folder, {"fault.cfg": files["fault.cfg"], "day.zip": archive[:500]})
-    assert found(sweep(store, folder)) == {"waiting": 2}
+    assert sweep(store, folder).summary.waiting_for == (f"{folder}/fault.cfg", f"{folder}/day.zip")
     write_files(folder, {"fault.dat": files["fault.dat"][:1000]})
     assert found(sweep(store, folder)) == {"waiting": 2}
     write_files(folder, files | {"day.zip": archive})
@@ -214,6 +215,10 @@ def test_a_sweep_never_overlaps_itself_and_runs_again_if_its_process_dies(store,
     assert sweeps.begin_run(store, run.id) is None
     with pytest.raises(ConflictError):
         sweeps.begin_once(store, plan)
+    restart = threading.Event()
+    restart.set()
+    Sweeper(store, run.id, plan, stop=restart, roots=[Root(url=plan.source)]).run()
+    assert (sweeps.get_sweep(store, "north").failures, sweeps.begin_run(store, run.id)) == (0, plan)
     monkeypatch.setattr(sweeps, "now", lambda: now() + timedelta(minutes=1))
     sweeps.recover(store)
     assert [each.status for each in sweeps.list_runs(store)] == ["queued", "failed"]

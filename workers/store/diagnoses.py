@@ -11,7 +11,7 @@ from sqlalchemy import Connection, func, literal, select, text, tuple_
 from records.diagnosis.model import Cause, Kind, Outcome
 from workers.errors import NotFoundError
 from workers.store.body import Body
-from workers.store.filters import Condition, Filters, conditions
+from workers.store.filters import Condition, Filters, Selection
 from workers.store.schema import LATEST, bodies, diagnoses, jobs, reviews, to_micros
 from workers.store.store import Store
 from workers.values import MAX_ID, Stored
@@ -111,11 +111,12 @@ def _keys(
     """(rank, −time, −id) of the first rows, merged from one query for each outcome."""
     after_rank, after_time, after_id = map(int, cursor.split("_")) if cursor else (-1, 0, 0)
     keys: list[tuple[int, int, int]] = []
+    selection = Selection(connection, filters)
     for outcome in sorted(filters.outcomes, key=_RANK.__getitem__):
         rank = _RANK[outcome] if order == "attention" else 0
         if rank < after_rank or (len(keys) == wanted and keys[-1][0] < rank):
             continue
-        query = select(_d.event_time, _d.id).where(*conditions(connection, filters, outcome))
+        query = select(_d.event_time, _d.id).where(*selection.of(outcome))
         if rank == after_rank:
             query = query.where(tuple_(_d.event_time, _d.id) < tuple_(literal(after_time), literal(after_id)))
         if len(keys) == wanted:
@@ -139,8 +140,9 @@ def total(store: Store, filters: Filters, at_most: int = 10_000) -> int:
     """Counting stops at `at_most`, so that it stays quick."""
     count = 0
     with store.db.read() as connection:
+        selection = Selection(connection, filters)
         for outcome in filters.outcomes:
-            rows = select(_d.id).where(*conditions(connection, filters, outcome)).limit(at_most - count)
+            rows = select(_d.id).where(*selection.of(outcome)).limit(at_most - count)
             count += connection.scalar(select(func.count()).select_from(rows.subquery())) or 0
     return count
 

@@ -5,18 +5,16 @@ from datetime import timedelta
 from typing import get_args
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Connection, TextClause, column, func, select, table, text
+from sqlalchemy import ColumnElement, Connection, TextClause, text
 
 from records.diagnosis.model import Cause, Kind, Outcome
 from workers.store.schema import HAS_CAUSES, LATEST, REVIEWED, diagnoses
+from workers.store.text_index import TextIndex
 from workers.values import MAX_ID, Input, Instant, Line
 
 Condition = ColumnElement[bool] | TextClause
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
-# Up to this many text matches are fetched and sorted. More lie so thick that a scan in order soon fills a page.
-_FEW_MATCHES = 2500
 _MAX_WORDS = 8
-_index = table("diagnoses_text", column("rowid"), column("diagnoses_text"))
 _d = diagnoses.c
 
 
@@ -46,14 +44,24 @@ class Filters(Input):
         return (self.q or "").casefold().split()[:_MAX_WORDS]
 
 
-def conditions(connection: Connection, filters: Filters, outcome: Outcome) -> list[Condition]:
-    """The rows of one outcome that pass the filters."""
-    keys = ((_d.event_id, filters.event_id), (_d.event_ref, filters.event_ref), (_d.record_hash, filters.record_hash))
-    narrow: list[Condition] = [key == value for key, value in keys if value]
-    if not narrow and connection.dialect.name == "sqlite":
-        narrow = _few_text_matches(connection, filters.words, outcome)
-    # Hidden in an expression, the outcome cannot lure the planner from a narrow index to one in list order.
-    return [text(LATEST), (_d.outcome + "" if narrow else _d.outcome) == outcome, *narrow, *_broad(filters)]
+class Selection:
+    """The rows that pass the filters, one outcome at a time."""
+
+    def __init__(self, connection: Connection, filters: Filters) -> None:
+        keys = (
+            (_d.event_id, filters.event_id),
+            (_d.event_ref, filters.event_ref),
+            (_d.record_hash, filters.record_hash),
+        )
+        self._narrow: list[Condition] = [key == value for key, value in keys if value]
+        self._broad = list(_broad(filters))
+        self._text = None if self._narrow else TextIndex(connection, filters.words)
+
+    def of(self, outcome: Outcome) -> list[Condition]:
+        ids = self._text.candidates(outcome) if self._text else None
+        narrow = self._narrow if ids is None else [_d.id.in_(ids)]
+        # Hidden in an expression, the outcome cannot lure the planner from a narrow index to one in list order.
+        return [text(LATEST), (_d.outcome + "" if narrow else _d.outcome) == outcome, *narrow, *self._broad]
 
 
 def _broad(filters: Filters) -> Iterator[Condition]:
@@ -74,15 +82,3 @@ def _broad(filters: Filters) -> Iterator[Condition]:
         yield _d.event_time.between(filters.around - window, filters.around + window)
     for word in filters.words:
         yield _d.search.contains(word, autoescape=True)
-
-
-def _few_text_matches(connection: Connection, words: list[str], outcome: Outcome) -> list[Condition]:
-    """Candidates from SQLite's trigram index, where each row also has a mark for its outcome."""
-    trigrams = {word[start : start + 3] for word in words for start in range(len(word) - 2)}
-    if not trigrams:
-        return []
-    mark = f"§{outcome[8]}§"  # as the index's triggers write it: the ninth letters of the outcomes differ
-    query = " AND ".join('"' + trigram.replace('"', '""') + '"' for trigram in (*sorted(trigrams), mark))
-    candidates = select(_index.c.rowid).where(_index.c.diagnoses_text.match(query)).limit(_FEW_MATCHES)
-    found = connection.scalar(select(func.count()).select_from(candidates.subquery()))
-    return [] if found == _FEW_MATCHES else [_d.id.in_(candidates)]

@@ -124,6 +124,13 @@ def finish_run(store: Store, run_id: int, summary: Summary, error: str | None) -
         _finish(connection, run_id, summary, error)
 
 
+def postpone(store: Store, run_id: int) -> bool:
+    """A sweep's run that a restart cut short is no failure of its source: it starts again afterwards."""
+    own = update(sweep_runs).where(_r.id == run_id, _r.status == "running", _r.sweep.is_not(None))
+    with store.db.write() as connection:
+        return bool(connection.execute(own.values(status="queued")).rowcount)
+
+
 def recover(store: Store) -> None:
     """A run whose process died is closed, and its sweep runs again."""
     with store.db.write() as connection:

@@ -80,6 +80,7 @@ class Summary(Stored):
     unchanged: int = Field(0, description="Records skipped because an earlier run saw them.")
     duplicates: int = Field(0, description="Records whose content was already stored.")
     waiting: int = Field(0, description="Records left for the next run: incomplete, changing, or the queue is full.")
+    waiting_for: tuple[str, ...] = Field((), description="The first of those.")
     failed: int = Field(0, description="Files and folders that could not be taken in.")
     problems: tuple[Problem, ...] = Field((), description="The first of those failures.")
 

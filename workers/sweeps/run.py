@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from datetime import datetime
+from datetime import timedelta
 from itertools import chain
 from typing import Literal
 
@@ -31,7 +31,7 @@ from workers.values import now, storable
 log = logging.getLogger(__name__)
 _PROBLEMS_KEPT = 50
 _MAX_DEPTH = 32  # an FTP server may show a link to a parent as a folder
-State = Literal["taken", "unsettled", "waiting", "failed"]
+State = Literal["taken", "unsettled", "waiting", "left"]  # left: not counted as waiting, but looked at again next run
 
 
 class Sweeper:
@@ -52,34 +52,40 @@ class Sweeper:
         self._batch = Batch(store, on_queued)
         self._counts: Counter[str] = Counter()
         self._problems: list[Problem] = []
+        self._waiting_for: list[str] = []
         self._options = jobs.Options(bay=plan.bay)
         self._prefix = self._key = ""
 
     @property
     def summary(self) -> Summary:
-        batch = self._batch
-        return Summary(**self._counts, queued=batch.queued, duplicates=batch.duplicates, problems=tuple(self._problems))
+        counts = {**self._counts, "queued": self._batch.queued, "duplicates": self._batch.duplicates}
+        return Summary(**counts, problems=tuple(self._problems), waiting_for=tuple(self._waiting_for))
 
     def run(self) -> None:
         """Whatever happens is in the run's summary. If the store itself is down, the lease closes the run."""
-        error = None
         with heartbeat(self._renew, self._store.config.lease_s), closing(self._batch.deposit):
-            try:
-                try:
-                    self._sweep()
-                finally:
-                    self._batch.commit()
-            except FaultReplayError as failure:
-                error = failure.message
-            except OSError as failure:
-                error = f"{self._plan.source} cannot be listed: {failure.strerror or failure}."
-            except Exception as failure:
-                log.exception("the sweep raised", extra={"run": self._run_id})
-                error = f"The sweep met a defect in faultreplay ({type(failure).__name__}); the log has the trace."
+            error = self._attempt()
+        if error and self._stop.is_set() and sweeps.postpone(self._store, self._run_id):
+            return
         error = error and storable(redact(error, self._store.config))
         sweeps.finish_run(self._store, self._run_id, self.summary, error)
-        details = {"run": self._run_id, **self.summary.model_dump(exclude={"problems"})}
+        details = {"run": self._run_id, **self.summary.model_dump(exclude={"problems", "waiting_for"})}
         log.log(logging.WARNING if error else logging.INFO, error or "sweep done", extra=details)
+
+    def _attempt(self) -> str | None:
+        try:
+            try:
+                self._sweep()
+            finally:
+                self._batch.commit()
+        except FaultReplayError as failure:
+            return failure.message
+        except OSError as failure:
+            return f"{self._plan.source} cannot be listed: {failure.strerror or failure}."
+        except Exception as failure:
+            log.exception("the sweep raised", extra={"run": self._run_id})
+            return f"The sweep met a defect in faultreplay ({type(failure).__name__}); the log has the trace."
+        return None
 
     def _renew(self) -> None:
         self._lost_lease = not sweeps.renew(self._store, self._run_id, self.summary)
@@ -147,8 +153,9 @@ class Sweeper:
                 continue
             since = before.since if before else listed_at
             due = only is None or unit.main in only
-            state = states[unit.main] = self._take(source, folder, unit, files, since) if due else "failed"
-            self._counts["waiting"] += state == "waiting" or (state == "unsettled" and only is not None)
+            state = states[unit.main] = self._take(source, folder, unit, files, listed_at - since) if due else "left"
+            if state == "waiting" or (state == "unsettled" and only is not None):
+                self._wait_for(_join(folder, unit.main))
             self._batch.records.append(
                 {"folder": key, "record": name, "signature": mark, "taken": state == "taken", "since": since}
             )
@@ -159,9 +166,9 @@ class Sweeper:
             self._batch.folders.append({"source": self._key, **whole})
         return {name for name, state in states.items() if state == "unsettled"}
 
-    def _take(self, source: Source, folder: str, unit: Pairing, files: dict[str, Stamp], since: datetime) -> State:
+    def _take(self, source: Source, folder: str, unit: Pairing, files: dict[str, Stamp], watched: timedelta) -> State:
         known_s = min(source.still_for_s(files[name]) for name in unit.paths)
-        still_s = max(known_s, (now() - since).total_seconds())
+        still_s = max(known_s, watched.total_seconds())
         if still_s < self._plan.settle_s:
             return "unsettled"
         if not self._batch.has_room():
@@ -171,7 +178,7 @@ class Sweeper:
             found = self._read(source, folder, unit, files, patient=still_s < self._plan.incomplete_after_s)
         except OSError as error:
             self._fail(path, error)
-            return "failed"
+            return "left"
         except RecordError as error:
             found = [error]
         if found is None:
@@ -207,6 +214,11 @@ class Sweeper:
         if patient and isinstance(first, RecordError) and first.code == "bad_archive":
             return None  # a ZIP's directory is written last
         return (_under(label.removesuffix(unit.main), item) for item in chain([first], found))
+
+    def _wait_for(self, path: str) -> None:
+        self._counts["waiting"] += 1
+        if len(self._waiting_for) < _PROBLEMS_KEPT:
+            self._waiting_for.append(storable(self._prefix + path))
 
     def _fail(self, path: str, reason: OSError | str) -> None:
         self._counts["failed"] += 1

@@ -17,6 +17,9 @@ def sweep(
     settle_s: Annotated[
         float | None, typer.Option(help="How long a record's files must have stood still.", show_default="5")
     ] = None,
+    incomplete_after_s: Annotated[
+        float | None, typer.Option(help="When an incomplete record is taken as it is.", show_default="3600")
+    ] = None,
     wait: Annotated[bool, typer.Option(help="Wait for the diagnoses, or only queue the records.")] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
     workers: Workers = None,
@@ -27,7 +30,8 @@ def sweep(
     from service.cli.sweeping import print_result, sweep_once
 
     with closing(open_installation(config, data_dir, workers=workers)) as store:
-        result = sweep_once(store, source, {"bay": bay, "settle_s": settle_s}, wait=wait)
+        options = {"bay": bay, "settle_s": settle_s, "incomplete_after_s": incomplete_after_s}
+        result = sweep_once(store, source, options, wait=wait)
     print_result(result, as_json)
     if not result.went_well:
         raise typer.Exit(1)

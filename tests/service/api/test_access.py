@@ -40,6 +40,7 @@ def test_other_sites_pages_can_neither_read_nor_write(tmp_path):
 
         assert put() == put(origin="http://localhost") == put(sec_fetch_site="same-origin", origin="null") == 200
         assert put(host="[::1]:8000") == 200
+        assert put(x_forwarded_for="127.0.0.2") == 403
         for origin in ("https://other.example", "http://localhost:9999", "null"):
             assert put(origin=origin) == 403
         assert put(sec_fetch_site="same-site") == put(sec_fetch_site="cross-site", sec_fetch_mode="navigate") == 403

@@ -60,7 +60,7 @@ def test_a_bad_request_is_told_why_and_stores_no_job(service):
             service.post({"bad.zip": b"x"}),
             service.post({f"../{name}": data for name, data in files.items()}),
             service.post(files, bay="unknown"),
-            service.post(files, trip_time="yesterday"),
+            service.post(files, trip_time="20250301"),
             service.post(files, misspelt="1"),
             http.post("/v1/records", files=twice),
             http.post("/v1/records", files={"file": ("a.cff", b"x")}),

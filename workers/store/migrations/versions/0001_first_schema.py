@@ -15,6 +15,7 @@ def upgrade() -> None:
     _tables()
     if op.get_bind().dialect.name == "sqlite":
         _sqlite_text_index()
+        _sqlite_statistics()
     else:
         _postgresql_text_index()
 
@@ -34,6 +35,23 @@ def _sqlite_text_index() -> None:
         "CREATE TRIGGER diagnoses_text_update AFTER UPDATE OF search, outcome, superseded_by ON diagnoses "
         f"BEGIN {remove} {add} END"
     )
+
+
+def _sqlite_statistics() -> None:
+    """SQLite gathers none by itself. Those of a large fleet make it choose the right index at any size."""
+    op.execute("ANALYZE sqlite_schema")
+    for index, rows in {
+        "outcome": "1000000 250000 1 1",
+        "station": "1000000 2000 500 1 1",
+        "bay": "1000000 100 25 1 1",
+        "causes": "40000 10000 1 1 1",
+        "reviewed": "4000 1000 1 1",
+        "ref": "100000 2",
+        "event_id": "1000000 2",
+        "record_hash": "1000000 2",
+    }.items():
+        op.execute(f"INSERT INTO sqlite_stat1 VALUES ('diagnoses', 'ix_diagnoses_{index}', '{rows}')")
+    op.execute("ANALYZE sqlite_schema")
 
 
 def _postgresql_text_index() -> None:
