@@ -36,7 +36,11 @@ def _statement(stated: DeviceStatement, faults: tuple[Fault, ...], observed: Obs
         found.append(
             f"The device says {stated.fault_type}; the waveforms show {', '.join(types) or 'no short circuit'}."
         )
-    locations = [fault.location for fault in faults if fault.location and fault.location.per_unit is not None]
+    locations = [
+        fault.location
+        for fault in faults
+        if fault.location and fault.location.reliable and fault.location.per_unit is not None
+    ]
     gaps = []
     for location in locations:
         assert location.per_unit is not None
@@ -57,6 +61,7 @@ def _zones(signals: list[Signal], traces: tuple[ElementTrace, ...]) -> list[str]
     found = []
     for zone in sorted({signal.zone for signal in signals if signal.zone}):
         ours = [trace.result for trace in traces if _zone_of(trace) == zone and not trace.result.not_replayed]
+        held = any(trace.element.trips for trace in traces if _zone_of(trace) == zone)
         margins = [result.margin for result in ours if result.margin is not None]
         own = [signal for signal in signals if signal.zone == zone]
         risen = [signal.name for signal in own if rises_s(signal)]
@@ -64,7 +69,7 @@ def _zones(signals: list[Signal], traces: tuple[ElementTrace, ...]) -> list[str]
             found.append(
                 f"The relay's {risen[0]} rose, but the replayed zone {zone} stays {-max(margins):.0%} outside."
             )
-        if not risen and any(result.operated and (result.margin or 0) > CLEAR_MARGIN for result in ours):
+        if held and not risen and any(result.operated and (result.margin or 0) > CLEAR_MARGIN for result in ours):
             found.append(f"The replayed zone {zone} operates, but none of the relay's zone {zone} signals rose.")
     return found
 

@@ -97,7 +97,7 @@ def episodes_of(account: Account) -> list[Episode]:
     for trip in trips:
         functions = _functions(account, trip)
         earlier = [other for other in events.observed.trips if other.time_s < trip.time_s]
-        if earlier and (trip.basis == "currents" or functions & FOLLOWING_FUNCTIONS or _is_open(account, trip.time_s)):
+        if earlier and (trip.basis == "currents" or functions & FOLLOWING_FUNCTIONS or _repeats(account, trip.time_s)):
             continue
         start_s = max((episode.end_s + LATE_TRIP_S for episode in episodes if episode.end_s < trip.time_s), default=0.0)
         episodes.append(Episode(account, None, trip, min(start_s, trip.time_s), trip.time_s, functions))
@@ -125,9 +125,11 @@ def _standing_trip(account: Account, fault: Fault) -> Trip | None:
     return Trip(time_s=max((opened_s or 0.0) - 2 * TIME_ERROR_S, fault.inception_s), basis="currents", signals=names)
 
 
-def _is_open(account: Account, time_s: float) -> bool:
-    scene = account.events.scene
-    return bool(scene.open[:, scene.m.index(time_s)].all())
+def _repeats(account: Account, time_s: float) -> bool:
+    """Whether a pole was open already, and this trip opened no other."""
+    scene, poles = account.events.scene, account.events.observed.poles
+    opens_more = any(0 <= pole.opened_s - time_s < LATE_TRIP_S for pole in poles)
+    return bool(scene.open[:, scene.m.index(time_s)].any()) and not opens_more
 
 
 def _functions(account: Account, trip: Trip | None) -> frozenset[str]:

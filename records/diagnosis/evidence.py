@@ -6,7 +6,7 @@ from records.diagnosis.model import Evidence
 from records.diagnosis.place import PLACE_TEXT
 from records.elements.trace import ElementTrace
 from records.events.model import Fault, Indicator, Location
-from records.events.words import current_text, duration_text, listed
+from records.events.words import current_text, duration_text, ohms_text, some
 
 NAMED_SIGNALS = 3
 
@@ -31,7 +31,7 @@ def fault_phrase(episode: Episode, fault: Fault) -> str:
 def episode_evidence(episode: Episode) -> list[Evidence]:
     evidence = _fault_evidence(episode, episode.fault) if episode.fault else []
     if trip := episode.trip:
-        names = f": {listed(trip.signals[:NAMED_SIGNALS])}" if trip.signals else ""
+        names = f": {some(trip.signals, NAMED_SIGNALS).rstrip('.')}" if trip.signals else ""
         basis = {
             "signal": "Trip signal at",
             "caller": "Trip, as the caller states it, at",
@@ -40,6 +40,15 @@ def episode_evidence(episode: Episode) -> list[Evidence]:
         evidence.append(Evidence(text=f"{basis[trip.basis]} {trip.time_s:.3f} s{names}.", time_s=trip.time_s))
     elif episode.account.events.observed.has_trip_signal and not episode.account.events.observed.trips:
         evidence.append(Evidence(text="No trip signal rose."))
+    if episode.trip is None and (
+        poles := [p for p in episode.account.events.observed.poles if p.opened_s > episode.start_s]
+    ):
+        evidence.append(
+            Evidence(
+                text=f"The current stopped at {poles[0].opened_s:.3f} s, in phase {poles[0].phase} first.",
+                time_s=poles[0].opened_s,
+            )
+        )
     if episode.fault or episode.trip or episode.picked_up():
         evidence += filter(None, (_element_evidence(episode, trace) for trace in episode.account.tripping))
     return evidence
@@ -51,7 +60,7 @@ def indicator_evidence(account: Account) -> list[Evidence]:
 
 
 def _fault_evidence(episode: Episode, fault: Fault) -> list[Evidence]:
-    began = "already under way at" if fault.prefault_s is None else "closed onto at" if fault.onto_fault else "at"
+    began = "already under way at" if fault.prefault_s is None else "found on closing at" if fault.onto_fault else "at"
     parts = [f"{fault.type} fault {began} {fault.inception_s:.3f} s", fault.direction or "direction unknown"]
     if episode.account.events.scene.m.has_currents:
         parts.append(current_text(fault.current_a) + " secondary" * (not episode.account.events.scene.m.primary))
@@ -70,7 +79,7 @@ def _fault_evidence(episode: Episode, fault: Fault) -> list[Evidence]:
 def _location_text(location: Location) -> str:
     if location.per_unit is None or location.interval_pu is None:
         ohms = location.apparent_ohm
-        measured = f"The faulted loop measured {ohms.r:.3g} {ohms.x:+.3g}j Ω. " if ohms else ""
+        measured = f"The faulted loop measured {ohms_text(ohms.value)}. " if ohms else ""
         return f"{measured}{' '.join(location.notes[:1])}".strip()
     least, most = location.interval_pu
     ends = "both ends" if location.two_ended else "this end"
@@ -83,7 +92,7 @@ def _location_text(location: Location) -> str:
 def _element_evidence(episode: Episode, trace: ElementTrace) -> Evidence | None:
     name, margin = trace.element.name, episode.margin(trace)
     by = ""
-    if margin is not None:
+    if margin is not None and not (margin < 0 and episode.fault and episode.fault.direction == "reverse"):
         size = f"{abs(margin):.0%}" if abs(margin) < 1 else "far"
         by = f", {size} {'inside' if margin >= 0 else 'outside'} its boundary"
     if replayed := next((replayed for replayed in episode.replayed if replayed.trace is trace), None):

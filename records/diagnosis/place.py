@@ -8,7 +8,8 @@ from records.diagnosis.finding import REMOTE_RECORD
 from records.events.location.ends import Ends
 from records.events.location.one_ended import locate
 from records.events.model import Fault, Location, Trip
-from records.signals.measurements import WINDOW
+from records.signals.loops import LOOPS, faulted_loops, loop_currents, loop_voltages, residual_factor
+from records.signals.measurements import PER_CYCLE, WINDOW
 
 Place = Literal["on_line", "beyond", "behind"]
 PLACE_TEXT: dict[Place, str] = {
@@ -45,14 +46,15 @@ def whereabouts(
     per_unit = location.per_unit if location else None
     if location and (location.reliable or location.bounded) and location.interval_pu and per_unit is not None:
         least_pu, most_pu = location.interval_pu
-        if max(most_pu, per_unit + IMPEDANCE_ERROR) < 1:
+        if max(most_pu, per_unit + IMPEDANCE_ERROR) < 1 and not _moves_with_swing(account, fault):
             return Whereabouts(("on_line",), location)
         if min(least_pu, per_unit - IMPEDANCE_ERROR) > 1:
             return Whereabouts(("beyond",), location)
     line = account.settings.line
     compensated = line is not None and line.series_compensated
     well_inside = per_unit is not None and not compensated and fault.direction and 0 <= per_unit < WELL_INSIDE_PU
-    if well_inside and location and _is_saturated(account, fault) and (location.fault_resistance_ohm or 0) < SOLID_OHM:
+    solid = line and location and (location.fault_resistance_ohm or 0) < max(SOLID_OHM, abs(line.z1.value) / 2)
+    if well_inside and solid and not fault.during_swing and _is_saturated(account, fault):
         basis = "A saturated CT makes a fault look further away, and this one still measures well inside the line."
         return Whereabouts(("on_line",), location, basis)
     if trip is None and not well_inside and _line_stayed_in_service(account, fault):
@@ -60,7 +62,8 @@ def whereabouts(
         return Whereabouts(("beyond", *behind), location, basis, _missing(account, fault))
     scheme = account.settings.scheme
     unit = bool(UNIT_FUNCTIONS & functions) or (not functions and (scheme.pilot or scheme.differential))
-    in_reach = per_unit is not None and per_unit < 1 + IMPEDANCE_ERROR
+    # The scheme's word is not taken at the remote bus, where it is likeliest to be wrong.
+    in_reach = per_unit is not None and per_unit < 1 + (IMPEDANCE_ERROR if compensated else -IMPEDANCE_ERROR)
     if trip and trip.basis != "currents" and unit and fault.direction and in_reach:
         basis = (
             "It is forward and within the line's impedance, and the scheme that compares both ends took it as internal."
@@ -79,6 +82,21 @@ def _location_at(account: Account, fault: Fault, trip: Trip | None) -> Location 
         return first
     later = fault.model_copy(update={"type": stages[-1].type, "inception_s": stages[-1].start_s, "stages": stages[-1:]})
     return locate(scene.m, later, scene.settings, scene.rotation, account.events.distortion.either) or first
+
+
+def _moves_with_swing(account: Account, fault: Fault) -> bool:
+    """At a wide angle, infeed makes a fault beyond the line measure near the electrical centre, but not hold still."""
+    scene, line = account.events.scene, account.settings.line
+    if not fault.during_swing or line is None:
+        return False
+    m = scene.m
+    first, last = m.index(fault.inception_s) + WINDOW + PER_CYCLE // 8, m.index(fault.stages[0].end_s) - PER_CYCLE // 8
+    if last - first < PER_CYCLE // 2:
+        return True
+    at, row = [first, min(last, first + 3 * PER_CYCLE)], LOOPS.index(faulted_loops(fault.type)[0])
+    k0 = residual_factor(line.z1.value, line.z0.value if line.z0 else 3 * line.z1.value)
+    early, late = loop_voltages(m.v[:, at])[row] / loop_currents(m.i[:, at], k0)[row]
+    return bool(abs(late - early) > IMPEDANCE_ERROR * abs(line.z1.value))
 
 
 def _is_saturated(account: Account, fault: Fault) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from records.diagnosis.model import Moment
 from records.elements.trace import ElementTrace
 from records.events.model import Fault, Indicators, Observed
-from records.events.words import listed
+from records.events.words import code_text, listed, some
 
 MOST_PICKUPS = 4  # of one element; a long swing repeats the same one
 
@@ -19,7 +19,7 @@ def timeline(
 
 def _system(faults: tuple[Fault, ...], indicators: Indicators) -> Iterator[Moment]:
     for fault in faults:
-        began = "is under way" if fault.prefault_s is None else "is closed onto" if fault.onto_fault else "begins"
+        began = "is under way" if fault.prefault_s is None else "is there on closing" if fault.onto_fault else "begins"
         yield Moment(time_s=fault.inception_s, kind="inception", text=f"{fault.type} fault {began}")
         for stage in fault.stages[1:]:
             yield Moment(time_s=stage.start_s, kind="evolution", text=f"Fault becomes {stage.type}")
@@ -27,8 +27,8 @@ def _system(faults: tuple[Fault, ...], indicators: Indicators) -> Iterator[Momen
             yield Moment(time_s=fault.cleared_s, kind="cleared", text=f"{fault.stages[-1].type} fault ends")
     for name, indicator in indicators:
         if indicator.detected and indicator.start_s:
-            text = name.replace("_", " ").capitalize().replace("Vt ", "VT ").replace("Ct ", "CT ")
-            yield Moment(time_s=indicator.start_s, kind="condition", text=f"{text} begins")
+            text = code_text(name)
+            yield Moment(time_s=indicator.start_s, kind="condition", text=f"{text[0].upper()}{text[1:]} begins")
 
 
 def _replay(traces: tuple[ElementTrace, ...]) -> Iterator[Moment]:
@@ -45,7 +45,7 @@ def _replay(traces: tuple[ElementTrace, ...]) -> Iterator[Moment]:
 
 def _observed(observed: Observed) -> Iterator[Moment]:
     for trip in observed.trips:
-        source = {"signal": listed(trip.signals[:2]), "caller": "as stated", "currents": "inferred from the currents"}
+        source = {"signal": some(trip.signals, 2), "caller": "as stated", "currents": "inferred from the currents"}
         yield Moment(time_s=trip.time_s, kind="trip", text=f"Trip ({source[trip.basis]})")
     for pole in observed.poles:
         yield Moment(time_s=pole.opened_s, kind="interruption", text=f"Phase {pole.phase} current stops")

@@ -22,7 +22,7 @@ _PRC_004: dict[Kind, str] = {
 }
 _REPAIRS = {
     "breaker_failure": "Inspect the breaker and its trip coils, and check the breaker-failure protection.",
-    "vt_failure": "Inspect the VT, its fuses and its wiring: the distance elements cannot be trusted until then.",
+    "vt_failure": "Inspect the VT, its fuses and its wiring: distance elements cannot be trusted until then.",
     "ct_open": "Make the open CT circuit safe and repair it.",
     "ct_polarity": "Prove each CT's polarity against a known load flow.",
     "ct_saturation": "Check the CT's knee point and burden against this fault current.",
@@ -62,7 +62,12 @@ def judge(account: Account) -> Verdict:
         rule=finding.rule,
         about_s=_about_s(episode, finding),
         confidence=finding.confidence,
-        evidence=(*indicator_evidence(account), *reasons, *episode_evidence(episode), *others[:MOST_OTHER_EPISODES]),
+        evidence=(
+            *indicator_evidence(account),
+            *reasons,
+            *episode_evidence(episode),
+            *list({other.text: other for other in others}.values())[:MOST_OTHER_EPISODES],
+        ),
         next_steps=(*steps, *_repairs(account, causes)),
         missing=finding.missing,
         leans=finding.leans,

@@ -1,5 +1,7 @@
 """What the relay and the breaker did: trips, interruptions, reclosing and breaker failure."""
 
+from operator import itemgetter
+
 import numpy as np
 
 from records.events.fault_type import phases_of
@@ -10,6 +12,7 @@ from records.signals.measurements import PHASES
 from records.signals.roles import Signal
 
 ONE_TRIP_S = 0.1  # the signals of one trip, from both main protections and their relays, rise within this
+LEAST_PULSE_S = 0.008  # a shorter one moves no breaker: beside a real command it is chatter
 USUAL_BREAKER_S = 0.04  # two cycles: used only to date a trip that is inferred from the currents
 SLOWEST_BREAKER_S = 0.15  # an old oil breaker takes 0.12 s; breaker-failure timers start about here
 TRIP_BEFORE_INCEPTION_S = 0.01  # an inception is dated no better than this on a filtered record
@@ -23,10 +26,15 @@ def rises_s(signal: Signal) -> list[float]:
 def signalled_trips(signals: tuple[Signal, ...], trip_time_s: float | None) -> list[Trip]:
     if trip_time_s is not None:
         return [Trip(time_s=trip_time_s, basis="caller")]
-    rises = sorted(
-        ((at_s, signal) for signal in signals if signal.role == "trip" for at_s in rises_s(signal)),
-        key=lambda rise: rise[0],
-    )
+    pulses = [
+        (on_s, signal, off_s is None or off_s - on_s >= LEAST_PULSE_S)
+        for signal in signals
+        if signal.role == "trip"
+        for on_s, off_s in signal.asserted_s
+        if on_s > 0
+    ]
+    commanded = any(lasting for _, _, lasting in pulses)
+    rises = sorted(((on_s, signal) for on_s, signal, lasting in pulses if lasting or not commanded), key=itemgetter(0))
     groups: list[list[tuple[float, Signal]]] = []
     for rise in rises:
         if groups and rise[0] - groups[-1][0][0] < ONE_TRIP_S:
@@ -39,6 +47,7 @@ def signalled_trips(signals: tuple[Signal, ...], trip_time_s: float | None) -> l
             basis="signal",
             signals=tuple(dict.fromkeys(signal.name for _, signal in group)),
             functions=tuple(dict.fromkeys(signal.function for _, signal in group if signal.function)),
+            phases=tuple(sorted({signal.phase for _, signal in group if signal.phase})),
             zone=min(
                 (signal.zone for _, signal in group if signal.zone and signal.function == "distance"), default=None
             ),
@@ -53,6 +62,13 @@ def trips_for(fault: Fault, trips: list[Trip] | tuple[Trip, ...], following: Fau
     if following:
         until_s = min(until_s, following.inception_s - TRIP_BEFORE_INCEPTION_S)
     return [trip for trip in trips if fault.inception_s - TRIP_BEFORE_INCEPTION_S <= trip.time_s < until_s]
+
+
+def untripped_phases(fault: Fault, trip: Trip) -> tuple[str, ...]:
+    """The faulted phase of an earth fault, if a single-pole trip went to another."""
+    if len(fault.stages) > 1 or len(phases_of(fault.type)) > 1 or len(trip.phases) != 1:
+        return ()
+    return () if fault.type[0] in trip.phases else (fault.type[0],)
 
 
 def observe(
@@ -81,10 +97,17 @@ def observe(
         trips=tuple(trips),
         poles=poles,
         relay_time_s=trip_s - answered[-1].inception_s if answered and trip_s is not None else None,
-        breaker_time_s=first[-1].opened_s - trip_s if first and trip_s is not None else None,
+        breaker_time_s=_breaker_time_s(trip_s, first, answered),
         dead_time_s=min(recloses_s) - first[-1].opened_s if recloses_s else None,
         reclose_s=min(recloses_s, default=None),
     )
+
+
+def _breaker_time_s(trip_s: float | None, opened: list[Pole], answered: list[Fault]) -> float | None:
+    """To the last pole of the operation, and no sooner than the fault current's end."""
+    if trip_s is None or not opened or (not answered and opened[0].opened_s - trip_s > 2 * SLOWEST_BREAKER_S):
+        return None
+    return max([opened[-1].opened_s, *(fault.cleared_s or 0.0 for fault in answered[-1:])]) - trip_s
 
 
 def _inferred_trips(scene: Scene, poles: tuple[Pole, ...], faults: list[Fault]) -> list[Trip]:
@@ -111,6 +134,8 @@ def find_breaker_failure(scene: Scene, faults: list[Fault], observed: Observed) 
             continue
         at = m.index(trips[0].time_s + allowed_s)
         faulted = np.isin(np.arange(3), phases_of(fault.stages[-1].type))
+        if untripped_phases(fault, trips[0]):
+            faulted &= np.isin(list(PHASES), trips[0].phases)
         stuck = faulted & ~scene.open[:, at] & (scene.i_a[:, at] > 0.3 * fault.current_a)
         if stuck.any():
             names, lasted = phase_names(stuck), duration_text(end_s - trips[0].time_s)
@@ -118,5 +143,7 @@ def find_breaker_failure(scene: Scene, faults: list[Fault], observed: Observed) 
                 f"{phases_text(names)} carried fault current for {'at least ' * (fault.cleared_s is None)}{lasted} "
                 f"after the trip at {trips[0].time_s:.3f} s; a breaker is allowed {duration_text(allowed_s)}."
             )
-            return PhaseIndicator(detected=True, start_s=trips[0].time_s, end_s=end_s, phases=names, summary=summary)
+            return PhaseIndicator(
+                detected=True, start_s=trips[0].time_s + allowed_s, end_s=end_s, phases=names, summary=summary
+            )
     return PhaseIndicator()

@@ -15,6 +15,7 @@ VOLTAGE_SHARE = 0.5
 VARISTOR_SHARE = 0.2  # a series capacitor's varistor distorts the current up to this
 MAIN_PHASE_SHARE = 0.5  # of the greatest phase; a smaller current has harmonics of the network's making
 HIGH_FLUX_SHARE = 0.7  # of the way from the middle of the flux's excursion to its end
+FLUX_BUILDS = PER_CYCLE // 16  # no core saturates at the fault's first instant
 FLAT_BAND = 0.015  # of the range; a sinusoid stays this near its peak for 2.5 of 32 samples
 FLAT_SAMPLES = 6
 _STRIDE = PER_CYCLE // 4
@@ -65,7 +66,7 @@ def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
         for first, last in runs(distorted[phase], min_length=min(2, ends.size), bridge=2):
             if _is_network_step(scene, ends[first], ends[last - 1]):
                 continue
-            part = slice(max(ends[first] - WINDOW, start), min(ends[last - 1] + _STRIDE, stop))
+            part = slice(max(ends[first] - WINDOW, start + FLUX_BUILDS), min(ends[last - 1] + _STRIDE, stop))
             found.saturated[phase, part] = _high_flux(m.i_samples[phase, part])
             worst_share = max(worst_share, float(current_share[phase, first:last].max()))
     return Distortion(found.saturated, found.clipped, worst_share)

@@ -16,6 +16,7 @@ BALANCED_SHARE = 0.25  # negative over positive; two phases to earth give at lea
 EARTH_CURRENT_SHARE = 0.1  # 3I0 over the greatest phase change; CT errors stay under it
 EARTH_VOLTAGE_SHARE = 0.15  # V0 over V2
 FALSE_EARTH_SHARE = 0.02  # V0 over V2: with less, the residual current is a saturated CT's
+ON_AXIS = 15 / 120  # resistance turns the zero sequence by under 90°, so never this near the next phase's axis
 SHIFT_LAG_RAD = np.radians(30)
 TELLING_PU = 0.05  # a smaller voltage change is too near the VTs' errors to name phases
 
@@ -31,7 +32,9 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
     """
     v012, i012 = sequence(change.v, scene.rotation), sequence(change.i, scene.current_rotation)
     (v0, v1, v2), (i0, i1, i2) = scene.per_unit(v012), np.abs(i012)
-    telling = np.maximum(v1, v2) > TELLING_PU
+    telling = (np.maximum(v1, v2) > TELLING_PU) & (
+        scene.voltage_unbalance_pu(before.v) < 2 * TELLING_PU
+    )  # no failed VT
     weak = i1 + i2 < max(before.current_a, 3 * scene.dead_a)
     # A network's positive- and negative-sequence impedances are equal; a converter's and a load's are not.
     unlike = np.abs(v012[1] * i012[2] - v012[2] * i012[1]) > 0.35 * (np.abs(v012[1]) * i2 + np.abs(v012[2]) * i1)
@@ -42,7 +45,7 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
 
     earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
     earthed = earth_current
-    if scene.m.voltages == "phase":
+    if scene.m.voltages == "phase" and scene.voltage_unbalance_pu(before.v) < 2 * TELLING_PU:
         earthed = np.where(
             v2 > TELLING_PU, (v0 > EARTH_VOLTAGE_SHARE * v2) | (earth_current & (v0 > FALSE_EARTH_SHARE * v2)), earthed
         )
@@ -57,11 +60,12 @@ def _phases(change012: ComplexArray, rotation: Rotation, blurred: bool) -> IntAr
     zero, positive, negative = change012
     turn = negative * positive.conj()
     sector = np.round(np.angle(turn) / (np.pi / 3)).astype(np.intp) % 6
-    if blurred:
-        # A swing, or an unknown load, blurs the positive sequence. Negative against zero leaves two opposite sectors.
-        pair = 2 * np.round(-np.angle(negative * zero.conj()) / (2 * np.pi / 3)).astype(np.intp)
-        pair = (pair + 3 * ((turn * np.exp(-1j * np.pi / 3 * pair)).real < 0)) % 6
-        sector = np.where(np.abs(zero) > EARTH_VOLTAGE_SHARE * np.abs(negative), pair, sector)
+    # A swing, or an unknown load, blurs the positive sequence. Negative against zero leaves two opposite sectors.
+    thirds = -np.angle(negative * zero.conj()) / (2 * np.pi / 3)
+    pair = 2 * np.round(thirds).astype(np.intp)
+    pair = (pair + 3 * ((turn * np.exp(-1j * np.pi / 3 * pair)).real < 0)) % 6
+    plain = blurred | (np.abs(thirds - np.round(thirds)) < ON_AXIS)
+    sector = np.where(plain & (np.abs(zero) > EARTH_VOLTAGE_SHARE * np.abs(negative)), pair, sector)
     return np.where(np.abs(negative) < BALANCED_SHARE * np.abs(positive), THREE_PHASE, _SECTORS[rotation][sector])
 
 

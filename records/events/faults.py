@@ -7,12 +7,12 @@ import numpy as np
 from records.arrays import runs
 from records.events.direction import direction_of
 from records.events.distortion import Distortion, find_distortion, no_distortion
-from records.events.extent import Extent, extent_of
+from records.events.extent import PERSISTS_SHARE, Extent, extent_of
 from records.events.fault_type import phases_of
 from records.events.model import Direction, Fault, FaultType, Stage
 from records.events.scene import Scene, State
 from records.events.stages import stages_of
-from records.events.step_kinds import StepKind, judge_step
+from records.events.step_kinds import DEEP_SAG_PU, StepKind, judge_step
 from records.events.steps import GUARD, POLE_SCATTER, Step, is_drifting, main_onset, step_at
 from records.events.unseen import begins_unbalanced, fault_under_way, healthy_voltages
 from records.signals.loops import LOOPS, faulted_loops
@@ -34,6 +34,7 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    onsets: list[int]
     faults: list[Fault]
     changes: list[Change]
     distortion: Distortion
@@ -58,6 +59,7 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
             if not unseen or begins_unbalanced(scene, at):
                 changes.append(Change(at, "unclear" if unseen else "cut_short"))
             continue
+        step = _against_load(scene, step, faults[-1]) if faults and not unseen else step
         kind: StepKind = "fault"
         if not unseen:
             step, kind = judge_step(scene, step, queue)
@@ -71,9 +73,11 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
         faults.append(fault)
         distortion |= distorted
         free_from = m.index(fault.cleared_s or fault.stages[-1].end_s) + PER_CYCLE // 2
+        if another is None and fault.cleared_s and _still_faulted(scene, free_from + WINDOW, fault.current_a):
+            another = m.index(fault.cleared_s)
         queue = [later for later in queue if later >= free_from or (later in starts and later > at)]
-        queue = queue if another is None else [another, *queue]
-    return Findings(faults, changes, distortion)
+        queue = queue if another is None or another <= at else [another, *queue]
+    return Findings(onsets, faults, changes, distortion)
 
 
 def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, int | None] | None:
@@ -127,6 +131,23 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
         unearthed=len(stages) == 1 and scene.only_moves_neutral(after.v - step.before.v),
     )
     return fault, distortion, another
+
+
+def _still_faulted(scene: Scene, at: int, current_a: float) -> bool:
+    if at >= scene.m.size or not scene.m.valid[at] or scene.open[:, at].any():
+        return False
+    state = scene.state(at)
+    return scene.voltage_unbalance_pu(state.v) > DEEP_SAG_PU and state.current_a > PERSISTS_SHARE * current_a
+
+
+def _against_load(scene: Scene, step: Step, last: Fault) -> Step:
+    """A fault that strikes as another is cleared has no load just before it, so it takes the other's."""
+    m = scene.m
+    if last.cleared_s is None or last.prefault_s is None or step.at - m.index(last.cleared_s) > WINDOW:
+        return step
+    if scene.voltage_unbalance_pu(step.after.v) < DEEP_SAG_PU or scene.open[:, step.stop - 1].any():
+        return step
+    return replace(step, before=scene.state(m.index(last.prefault_s)))
 
 
 def _across_gap(before: Fault, after: Fault) -> Fault:

@@ -1,6 +1,7 @@
 """The event step: measurements and signals in, the first and third accounts out."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from records.events.location.one_ended import locate
 from records.events.location.two_ended import locate_two_ended
 from records.events.model import Fault, Indicators, Observed, PhaseIndicator
 from records.events.open_phase import find_open_phase
+from records.events.overtaking import with_overtaking
 from records.events.phase_sequence import phase_sequence, reversed_ct
 from records.events.polarity import impossible_reverse
 from records.events.scene import Scene, set_scene
@@ -34,6 +36,7 @@ SAME_FAULT_S = 0.05  # faults this far apart in one record are as far apart in t
 class Events:
     scene: Scene
     faults: tuple[Fault, ...]
+    onsets: tuple[int, ...]  # of every abrupt change, inside the faults too
     changes: tuple[Change, ...]
     distortion: Distortion
     indicators: Indicators
@@ -59,7 +62,8 @@ def find_events(
         for fault in found.faults
     ]
     vt_failure = find_vt_failure(scene, found.changes, faulted)
-    faults = [_located(scene, fault, found.distortion, vt_failure) for fault in faults]
+    located = partial(_located, scene, found.distortion, vt_failure)
+    faults = [part for fault in faults for part in with_overtaking(scene, located(fault), found.onsets, located)]
     observed = observe(scene, signals, faults, trip_time_s)
     operations_s = [trip.time_s for trip in observed.trips if trip.basis != "currents"]
     for signal in signals:
@@ -80,7 +84,16 @@ def find_events(
         breaker_failure=find_breaker_failure(scene, faults, observed),
     )
     changes = tuple(found.changes)
-    return Events(scene, tuple(faults), changes, found.distortion, indicators, observed, (None,) * len(faults))
+    return Events(
+        scene,
+        tuple(faults),
+        tuple(found.onsets),
+        changes,
+        found.distortion,
+        indicators,
+        observed,
+        (None,) * len(faults),
+    )
 
 
 def with_remote(events: Events, remote: Events) -> Events:
@@ -135,7 +148,7 @@ def _during(start_s: float | None, end_s: float | None, fault: Fault, cycle_s: f
     return start_s is not None and end_s is not None and start_s + cycle_s < fault.inception_s <= end_s
 
 
-def _located(scene: Scene, fault: Fault, distortion: Distortion, vt_failure: PhaseIndicator) -> Fault:
+def _located(scene: Scene, distortion: Distortion, vt_failure: PhaseIndicator, fault: Fault) -> Fault:
     failed = vt_failure.detected and (vt_failure.start_s or 0) <= fault.inception_s <= (vt_failure.end_s or 0)
     if failed and scene.wiring.reversed_vt is None:
         return fault.model_copy(update={"direction": None})
@@ -148,7 +161,7 @@ def _marked(m: Measurements, samples: BoolArray, what: str) -> PhaseIndicator:
     if not at.size:
         return PhaseIndicator()
     names, start_s, end_s = phase_names(samples.sum(axis=1) > 0), m.time(int(at[0])), m.time(int(at[-1]))
-    summary = f"{phases_text(names)} current from {start_s:.3f} s to {end_s:.3f} s is {what}."
+    summary = f"{phases_text(names)}: from {start_s:.3f} s to {end_s:.3f} s the current is {what}."
     return PhaseIndicator(detected=True, start_s=start_s, end_s=end_s, phases=names, summary=summary)
 
 

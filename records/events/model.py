@@ -144,6 +144,7 @@ class Trip(Result):
     signals: tuple[str, ...] = ()
     functions: tuple[str, ...] = ()
     zone: int | None = None
+    phases: tuple[str, ...] = ()  # of the per-phase signals that rose
 
 
 class Pole(Result):

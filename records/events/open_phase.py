@@ -7,7 +7,7 @@ import numpy as np
 from records.arrays import BoolArray, runs
 from records.events.model import Fault, OpenPhase, PhaseIndicator, SequenceCurrents
 from records.events.scene import Scene, State
-from records.events.step_kinds import CHARGING_SHARE, lost_phases
+from records.events.step_kinds import CHARGING_SHARE, UNBALANCED_SHARE, lost_phases
 from records.events.words import phase_names, phases_text
 from records.settings.model import Settings
 from records.signals.measurements import PER_CYCLE, WINDOW
@@ -30,14 +30,16 @@ def find_open_phase(
     """The first open phase, and an open CT circuit. `operations_s` are the trips and the breaker's signals."""
     m = scene.m
     greatest_a = scene.i_a.max(axis=0)
-    uneven = (scene.i_a.min(axis=0) < CHARGING_SHARE * greatest_a) & (greatest_a > CLEAR_OF_DEAD * scene.dead_a)
+    unbalanced = np.abs(scene.i012[::2]).sum(axis=0) > UNBALANCED_SHARE * greatest_a
+    uneven = unbalanced | (scene.i_a.min(axis=0) < CHARGING_SHARE * greatest_a)
+    uneven &= greatest_a > CLEAR_OF_DEAD * scene.dead_a
     open_phase, ct_open = OpenPhase(), PhaseIndicator()
     least = max(int(LEAST_OPEN_S * m.nominal_hz * PER_CYCLE), 2 * PER_CYCLE)
     for start, stop in runs(uneven & m.valid & ~faulted, min_length=least, bridge=PER_CYCLE // 2):
         settled = min(start + 2 * WINDOW, (start + stop) // 2)
         state = scene.state(settled, min(settled + PER_CYCLE, stop - WINDOW))
         before = _load_before(scene, start, faulted)
-        lost = lost_phases(scene, state, before.current_a if before else state.current_a)
+        lost = scene.open[:, settled] if scene.open[:, settled].any() else lost_phases(scene, state, before)
         if not lost.any() or lost.all() or (before is None and not (np.abs(state.i[lost]) < scene.dead_a).all()):
             continue
         cycle = m.i_samples[np.argmax(np.abs(state.i)), settled - PER_CYCLE : settled]

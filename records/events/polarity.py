@@ -25,6 +25,8 @@ def impossible_reverse(scene: Scene, fault: Fault) -> str | None:
     settled, stop = m.index(fault.inception_s) + WINDOW, m.index(fault.stages[0].end_s)
     if line is None or line.series_compensated or not m.primary or settled >= stop:
         return None
+    if scene.v_pu[:, m.index(fault.prefault_s)].min() < LIVE_PU:
+        return None
     change = scene.state(settled, min(settled + PER_CYCLE, stop)) - scene.state(m.index(fault.prefault_s))
     row = 1 if fault.type == "ABC" else 2
     v, i = sequence(change.v, scene.rotation)[row], sequence(change.i, scene.rotation)[row]

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from records.arrays import BoolArray
+from records.events.inrush import is_inrush
 from records.events.scene import Scene, State
 from records.events.steps import GUARD, Step, is_drifting
 from records.signals.measurements import PER_CYCLE, WINDOW
-from records.signals.phasors import waveform
 from records.signals.sequence import sequence
 
 StepKind = Literal[
@@ -18,6 +18,7 @@ StepKind = Literal[
 
 LOST_SHARE = 0.3  # of its load; an open phase keeps only the charging current of what is still connected
 CHARGING_SHARE = 0.65  # on a long, lightly loaded line that may be this much, and then it leads by about 90°
+CHARGING_SINE = 0.9
 CANCELLED_SHARE = 0.12  # what coupling from the live phases may leave at any angle
 OPEN_PHASE_RISE = 1.75  # the phases left carry at most √3 times their load
 DEEP_SAG_PU = 0.15  # motor starts and inrush are planned to stay under this
@@ -29,13 +30,16 @@ OVERCURRENT = 4.0  # times the load, where the voltage cannot tell a three-phase
 NO_RESPONSE_PU = 0.001  # any real bus moves more than this for a several-fold current
 UNCHANGED_PU = 0.02
 UNCHANGED_SHARE = 0.1
-SECOND_HARMONIC_SHARE = 0.15  # the usual restraint setting of transformer protection
-LEAST_CREST = 1.41  # inrush is peakier than a sinusoid, a clipped fault current flatter
 INDUCTIVE_COSINE = 0.64  # a fault current lags by over 50°, load by less
 NEAR_LINES = 3.0  # an impedance within this many line lengths is no load
+CHARGING_OHM = 500.0  # of 400 km of line; a fault behind the relay is fed through less
+FAR_LINES = 5.0
+CLOSE_LINES = 1.5  # nor is a resistive one within this many: that is zone 2
+CLEARED_WITHIN = 30 * PER_CYCLE  # a distant fault ends in a step by then; a motor's start tapers off
 LIVE_PU = 0.8
 RINGING = 25 * PER_CYCLE  # an opened line's voltage beats and jumps for this long
 PINNED_SHARE = 0.02  # of the impedance, in half a cycle: a fault holds it still, and a swing near its centre does not
+SLOWED_SHARE = 0.25  # of its speed in the swing
 PASSING_SHARE = 0.35  # a change that has fallen to this by the time it settles was a spike
 HIGHEST_PU = 1.05  # a fall from an overvoltage back to normal is no sag
 ABOVE_DEAD = 3.0  # a current this far above the dead level was real load
@@ -84,7 +88,10 @@ def _kind_of(scene: Scene, step: Step) -> StepKind:
     if _lost_a_phase(scene, step):
         return "phase_lost"
     sag_pu = _sag_pu(scene, step, flowing)
-    if sag_pu < DEEP_SAG_PU and _is_inrush(scene, step):
+    if sag_pu < UNBALANCE_PU and _only_charges(scene, step):
+        unbalanced = scene.current_unbalance_a(step.after.i) > UNBALANCED_SHARE * step.after.current_a
+        return "energisation" if step.closing.any() else "unclear" if unbalanced else "load"
+    if sag_pu < DEEP_SAG_PU and is_inrush(scene, step):
         return "inrush"
     if (step.closing & flowing).any():
         return _closing_step(scene, step, sag_pu)
@@ -95,40 +102,67 @@ def _kind_of(scene: Scene, step: Step) -> StepKind:
     return _balanced_step(scene, step, sag_pu)
 
 
-def lost_phases(scene: Scene, state: State, load_a: float) -> BoolArray:
-    """The phases that carry next to none of a load."""
-    size_a = np.abs(state.i)
-    power = state.v * state.i.conj()
-    charging = (power.imag < -0.9 * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
+def lost_phases(scene: Scene, state: State, before: State | None) -> BoolArray:
+    """The phases that carry next to none of the load that there was."""
+    size_a, load_a = np.abs(state.i), (before or state).current_a
+    power, live = state.v * state.i.conj(), scene.per_unit(state.v) > LIVE_PU
+    charging = (power.imag < -CHARGING_SINE * np.abs(power)) & live
     # A resistive fault can cancel an imported load, but what it leaves is not a line's reactive current.
-    active = (np.abs(power.real) > INDUCTIVE_COSINE * np.abs(power)) & (scene.per_unit(state.v) > LIVE_PU)
+    active = (np.abs(power.real) > INDUCTIVE_COSINE * np.abs(power)) & live
     lost: BoolArray = size_a < np.select([charging, active], [CHARGING_SHARE, CANCELLED_SHARE], LOST_SHARE) * load_a
+    if before is not None:
+        # Under light load, a line that is open at its far end draws as much as ever, but no longer any power.
+        load = before.v * before.i.conj()
+        unloaded = (np.abs(power.real) < LOST_SHARE * np.abs(load.real)) & (
+            np.abs(load.real) > LOST_SHARE * np.abs(load)
+        )
+        lost |= charging & unloaded & (size_a < OPEN_PHASE_RISE * load_a)
     return lost
 
 
 def _step_in_swing(scene: Scene, step: Step) -> StepKind | None:
     """Near a swing's centre the voltage is low and the current high already, and a fault adds little to either."""
-    if not scene.m.voltages or scene.per_unit(step.before.v).max() > LIVE_PU or step.closing.any():
+    m = scene.m
+    if not m.voltages or scene.per_unit(step.before.v).max() > LIVE_PU or step.closing.any():
         return None
     if not is_drifting(scene, step.at - GUARD) or scene.open[:, step.stop - 1].any():
         return None
     if scene.voltage_unbalance_pu(step.change.v) > UNBALANCE_PU:
         return "fault" if scene.current_unbalance_a(step.change.i) > 2 * scene.dead_a else None
-    if scene.per_unit(step.change.v).max() < SAG_PU:
+    if scene.per_unit(step.change.v).max() < UNBALANCE_PU:
         return None
-    first, last = (scene.v012[1, at] / scene.i012[1, at] for at in (step.settled, step.stop - 1))
-    pinned = abs(last - first) < PINNED_SHARE * abs(first) and abs(first.real) < INDUCTIVE_COSINE * abs(first)
-    return "fault" if pinned else None
+    at = np.array([max(step.at - GUARD - PER_CYCLE // 2, 0), step.at - GUARD, step.settled, step.stop - 1])
+    earlier, before, first, last = scene.v012[1, at] / scene.i012[1, at]
+    still = max(PINNED_SHARE * abs(first), SLOWED_SHARE * abs(before - earlier))
+    pinned = step.stop - step.settled > PER_CYCLE // 4 and abs(last - first) < still
+    if pinned and abs(first.real) < INDUCTIVE_COSINE * abs(first):
+        return "fault"
+    # The faster the swing, the less exactly its course can be foretold.
+    drift_pu = 2 * scene.per_unit(np.diff(scene.v012[1, at[:2]]))[0]
+    return "unclear" if scene.per_unit(step.change.v).max() > SAG_PU + drift_pu else "load"
 
 
 def _lost_a_phase(scene: Scene, step: Step) -> bool:
     load_a = step.before.current_a
-    lost = lost_phases(scene, step.after, load_a) & ~step.closing
+    lost = lost_phases(scene, step.after, step.before) & ~step.closing
     if not lost.any() or lost.all() or step.after.current_a > OPEN_PHASE_RISE * load_a:
         return False
     # A load also draws less from a phase that a fault upstream has pulled down.
     starved = lost & (scene.per_unit(step.after.v) < LIVE_PU) & (np.abs(step.after.i) >= scene.dead_a)
     return not (scene.m.voltages and starved.any())
+
+
+def _only_charges(scene: Scene, step: Step) -> bool:
+    """Whether the phases that changed now carry only a current that leads, and too little to feed any fault."""
+    after, line = step.after, scene.settings.line
+    changed = np.abs(step.change.i) > 0.5 * step.change.current_a
+    power = (after.v * after.i.conj())[changed]
+    if not scene.m.voltages or not (power.imag < -CHARGING_SINE * np.abs(power)).all():
+        return False
+    if (np.abs(after.v) > (1 + UNCHANGED_PU) * np.abs(step.before.v))[changed].all():
+        return True  # a fault behind the relay also draws a leading current, but pulls the voltage down
+    far_ohm = max(CHARGING_OHM, FAR_LINES * abs(line.z1.value)) if line else CHARGING_OHM
+    return scene.m.primary and bool((np.abs(after.v) > far_ohm * np.abs(after.i))[changed].all())
 
 
 def _sag_pu(scene: Scene, step: Step, flowing: BoolArray) -> float:
@@ -148,25 +182,6 @@ def _was_live(scene: Scene, step: Step) -> bool:
     return bool(scene.per_unit(step.before.v).min() > LIVE_PU)
 
 
-def _is_inrush(scene: Scene, step: Step) -> bool:
-    """A second harmonic that lasts, in the current that was added."""
-    m = scene.m
-    shares = []
-    for end in (step.settled + PER_CYCLE // 2, step.settled + 3 * PER_CYCLE // 2):
-        if end >= m.size or not m.valid[end]:
-            break
-        cycle = m.i_samples[:, end + 1 - PER_CYCLE : end + 1]
-        ramp = np.outer(m.i_samples[:, end] - m.i_samples[:, end - PER_CYCLE], np.arange(PER_CYCLE) / PER_CYCLE)
-        spectrum_a = np.linalg.norm(np.fft.rfft(cycle - ramp), axis=0) * np.sqrt(2) / PER_CYCLE
-        second_a = spectrum_a[2] * (spectrum_a[2] > spectrum_a[5:].max())  # a line's ringing lies higher
-        added_a = np.abs(m.i[:, end] - step.before.i)
-        if not scene.open[np.argmax(added_a), end - WINDOW : end].any() and added_a.max() > 0.5 * step.change.current_a:
-            wave = (cycle - waveform(step.before.i, end + 1 - PER_CYCLE, end + 1))[np.argmax(added_a)]
-            peaked = np.abs(wave).max() > LEAST_CREST * np.sqrt(np.mean(wave**2))
-            shares.append(peaked * second_a / np.linalg.norm(added_a))
-    return len(shares) == 2 and min(shares) > SECOND_HARMONIC_SHARE
-
-
 def _voltage_step(scene: Scene, step: Step) -> StepKind:
     """The voltage moved and the current did not: a blown fuse, or a fault that this end does not feed."""
     m = scene.m
@@ -179,6 +194,8 @@ def _voltage_step(scene: Scene, step: Step) -> StepKind:
         return "load"
     fallen = fall_pu[:3] > DEEP_SAG_PU
     loaded = m.has_currents and not step.closing.any()
+    if loaded and step.change.current_a < UNCHANGED_PU * step.before.current_a + m.noise_a:
+        return "voltage_lost"  # however the dead phases are fed back, no fault leaves a load untouched
     if fallen.all() or m.voltages == "line":
         if loaded:
             return "voltage_lost"
@@ -230,16 +247,36 @@ def _balanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
         if after.current_a > OVERCURRENT * load_a:
             return "fault"
         return "unclear" if after.current_a > 2 * load_a else "load"
+    if step.change.current_a > load_a and _lines_away(scene, State(after.v, step.change.i)) < NEAR_LINES:
+        return "fault"  # through a resistance it may cancel an imported load, but nothing else adds so much at once
+    if step.change.current_a < FAULT_STEP_SHARE * load_a or after.current_a < 0.8 * load_a:
+        return "load"
+    lines = _lines_away(scene, after)
+    if lines < CLOSE_LINES or _is_near(scene, after):
+        return "fault"
     power = sequence(step.before.v, scene.rotation)[1] * sequence(step.change.i, scene.current_rotation)[1].conj()
     if after.current_a < 1.5 * load_a or abs(power.real) > INDUCTIVE_COSINE * abs(power):
-        return "load"
-    return "fault" if sag_pu > SAG_PU or _is_near(scene, after) else "unclear"
+        return "unclear" if lines < NEAR_LINES and not is_drifting(scene, step.stop + 2 * PER_CYCLE) else "load"
+    if sag_pu > SAG_PU and _is_cleared_elsewhere(scene, step):
+        return "fault"
+    return "load" if np.isfinite(lines) and power.imag > 0 else "unclear"
+
+
+def _is_cleared_elsewhere(scene: Scene, step: Step) -> bool:
+    size_a = scene.i_a[:, step.settled : step.settled + CLEARED_WITHIN].max(axis=0)
+    falls = size_a[: -2 * WINDOW] - size_a[2 * WINDOW :] > 0.5 * (step.after.current_a - step.before.current_a)
+    return bool((falls & ~scene.open[:, step.settled + 2 * WINDOW : step.settled + size_a.size].any(axis=0)).any())
+
+
+def _lines_away(scene: Scene, state: State) -> float:
+    """The greatest phase impedance in line lengths; infinite without line data."""
+    line = scene.settings.line
+    if line is None or not scene.m.primary or not scene.m.voltages:
+        return np.inf
+    return float((np.abs(state.v) / (np.abs(state.i) + 1e-12)).max()) / abs(line.z1.value)
 
 
 def _is_near(scene: Scene, state: State) -> bool:
-    line = scene.settings.line
-    if line is None or not scene.m.primary:
-        return False
     power = state.v * state.i.conj()
-    near = np.abs(state.v) < NEAR_LINES * abs(line.z1.value) * np.abs(state.i)
-    return bool((near & (power.imag > 0) & (np.abs(power.real) < INDUCTIVE_COSINE * np.abs(power))).all())
+    inductive = (power.imag > 0) & (np.abs(power.real) < INDUCTIVE_COSINE * np.abs(power))
+    return bool(inductive.all()) and _lines_away(scene, state) < NEAR_LINES

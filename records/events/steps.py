@@ -70,7 +70,7 @@ def step_at(scene: Scene, at: int, later: list[int], earlier: int | None) -> Ste
 
 def is_drifting(scene: Scene, last: int) -> bool:
     """Whether the phasors were moving at an even rate over the two cycles up to a sample."""
-    if last < 2 * PER_CYCLE + WINDOW or not scene.m.valid[last - 2 * PER_CYCLE]:
+    if not 2 * PER_CYCLE + WINDOW <= last < scene.m.size or not scene.m.valid[last - 2 * PER_CYCLE]:
         return False
     at = last - np.arange(3) * PER_CYCLE
     i, v = scene.i012[1, at], scene.v012[1, at]

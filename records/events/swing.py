@@ -21,7 +21,9 @@ SMOOTH_SHARE = 0.6  # of a rise or fall, in one cycle: switching does it all at 
 DEEP_SHARE = 0.6  # of the deepest minimum; shallower ones belong to the oscillation that follows
 SLIP_PU = 0.25  # a bus that a swing pulls this low is near the centre of a pole slip
 LEAST_VOLTAGE_PU = 0.015  # a swinging current moves the voltage; a varying load hardly does
-RUNAWAY_ANGLE_DEG = 60.0  # no line is run at this angle
+LONGEST_RISE_S = 1.2  # about half the longest period; load builds up more slowly
+RATE_SPAN_S = 0.1
+RUNAWAY_ANGLE_DEG = 50.0  # no line is run at this angle
 RUNAWAY_DEG_PER_S = 25.0
 NEAR_PEAK_SHARE = 0.5  # of the greatest current: the power also changes sign at the null, with none
 MOVED_SHARE = 0.03
@@ -98,6 +100,8 @@ def _swinging_current(scene: Scene, stretch: _Stretch) -> list[int] | None:
     if stretch.i_a.max() < 10 * scene.dead_a:
         return None
     turns = _turns(stretch.time_s, stretch.i_a, CURRENT_SHARE * float(stretch.i_a.max()))
+    # After a fault a swing starts from a wide angle, and so has less far to go.
+    turns = turns or _turns(stretch.time_s, stretch.i_a, CURRENT_SHARE / 2 * float(stretch.i_a.max()))[:2]
     if not scene.m.voltages:
         return _peaks(stretch.i_a, turns) if len(turns) >= 5 else None
     if len(turns) < 2 or np.ptp(stretch.v_pu) < LEAST_VOLTAGE_PU:
@@ -143,12 +147,15 @@ def _angles_deg(stretch: _Stretch) -> FloatArray:
 
 
 def _runs_away(stretch: _Stretch) -> bool:
-    """A first swing that was cut short: the angle is wide and still moving. A new load settles."""
-    angles_deg = _angles_deg(stretch)
-    back = min(int(np.searchsorted(stretch.time_s, stretch.time_s[-1] - 0.1)), angles_deg.size - 2)
-    rate = abs(angles_deg[-1] - angles_deg[back]) / (stretch.time_s[-1] - stretch.time_s[back])
+    """A first swing that was cut short: the angle is wide, and moving or only just at its peak. A new load stays."""
+    angles_deg, time_s = _angles_deg(stretch), stretch.time_s
+    back = min(int(np.searchsorted(time_s, time_s[-1] - RATE_SPAN_S)), angles_deg.size - 2)
+    rate = abs(angles_deg[-1] - angles_deg[back]) / (time_s[-1] - time_s[back])
     crossed = stretch.centre_pu[-1] * stretch.centre_pu[back] < 0
-    return bool(angles_deg[-1] > RUNAWAY_ANGLE_DEG and (rate > RUNAWAY_DEG_PER_S or crossed))
+    risen = (stretch.i_a - stretch.i_a.min()) / np.ptp(stretch.i_a)
+    began_s, topped_s = time_s[np.argmax(risen > MOVED_SHARE)], time_s[np.argmax(risen > 1 - MOVED_SHARE)]
+    at_peak = max(time_s[-1] - topped_s, LEAST_STRETCH_S) < topped_s - began_s < LONGEST_RISE_S
+    return bool(angles_deg[-1] > RUNAWAY_ANGLE_DEG and (rate > RUNAWAY_DEG_PER_S or crossed or at_peak))
 
 
 def _slips(stretch: _Stretch) -> list[int]:

@@ -7,6 +7,7 @@ from records.events.faults import Change
 from records.events.model import PhaseIndicator
 from records.events.scene import Scene
 from records.events.step_kinds import DEEP_SAG_PU, LIVE_PU
+from records.events.steps import GUARD
 from records.events.words import phase_names, phases_text
 from records.signals.measurements import PER_CYCLE, WINDOW
 
@@ -35,11 +36,14 @@ def find_vt_failure(scene: Scene, changes: list[Change], faulted: BoolArray) -> 
         return PhaseIndicator()
     start = max(min(starts), 0)
     settled = min(start + WINDOW + PER_CYCLE // 2, m.size - 1)
-    names = phase_names(scene.v_pu[:, settled] < max(1 - DEEP_SAG_PU, lowest_pu[settled] + 0.01))
-    restored = np.flatnonzero(lowest_pu[settled:] > max(LIVE_PU, lowest_pu[settled] + DEEP_SAG_PU / 2))
+    # A dead phase that is fed back through the burden keeps a voltage, but another phase's.
+    moved = scene.per_unit(m.v[:, settled] - m.v[:, max(start - GUARD, 0)]) > DEEP_SAG_PU
+    names = phase_names(moved | (scene.v_pu[:, settled] < 1 - DEEP_SAG_PU))
+    loops_pu = scene.loops_pu(m.v[:, settled:]).min(axis=0)
+    restored = np.flatnonzero(loops_pu > max(LIVE_PU, loops_pu[0] + DEEP_SAG_PU / 2))
     end_s = m.time(settled + int(restored[0]) - WINDOW // 2 if restored.size else m.size)
     summary = (
-        f"{phases_text(names)} voltage is down to {lowest_pu[settled]:.2f} pu from {m.time(start):.3f} s "
+        f"{phases_text(names)} voltage is lost, down to {loops_pu[0]:.2f} pu, from {m.time(start):.3f} s "
         "with no change in the currents: a VT or its fuse has failed."
     )
     return PhaseIndicator(detected=True, start_s=m.time(start), end_s=end_s, phases=names, summary=summary)

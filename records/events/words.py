@@ -22,3 +22,16 @@ def duration_text(duration_s: float) -> str:
 
 def current_text(current_a: float) -> str:
     return f"{current_a / 1e3:.3g} kA" if current_a >= 999.5 else f"{current_a:.3g} A"
+
+
+def ohms_text(value: complex) -> str:
+    return f"{value.real:.3g} {'−' if value.imag < 0 else '+'} j{abs(value.imag):.3g} Ω"
+
+
+def code_text(code: str) -> str:
+    """A cause's or an indicator's name, in words."""
+    return " ".join(word.upper() if word in ("ct", "vt") else word for word in code.split("_"))
+
+
+def some(names: tuple[str, ...] | list[str], most: int) -> str:
+    return listed([*names[:most], f"{len(names) - most} more"] if len(names) > most else names)

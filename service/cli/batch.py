@@ -10,6 +10,7 @@ from rich.text import Text
 
 from records.diagnosis.model import Diagnosis
 from records.errors import FaultReplayError
+from records.events.words import code_text
 from service.cli.note import COLOURS, headline
 from service.cli.terminal import plain
 
@@ -53,7 +54,7 @@ def _row(diagnosis: Diagnosis) -> list[Text | str]:
     return [
         Text(plain(diagnosis.source)),
         Text(headline(verdict), COLOURS[verdict.outcome]),
-        verdict.causes[0].replace("_", " ") if verdict.causes else "",
+        code_text(verdict.causes[0]) if verdict.causes else "",
         " ".join(fault.type for fault in diagnosis.faults[:3]),
         distance,
         "" if trip_s is None else f"{trip_s:.3f}",

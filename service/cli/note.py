@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import typer
 
 from records.diagnosis.model import Diagnosis, Outcome, Verdict
-from records.events.words import duration_text
+from records.events.words import code_text, duration_text
 from service.cli.terminal import plain
 
 COLOURS: dict[Outcome, str] = {
@@ -32,9 +32,7 @@ def print_note(diagnosis: Diagnosis) -> None:
     typer.echo(typer.style(headline(verdict).upper(), fg=COLOURS[verdict.outcome], bold=True) + aside)
     _paragraph(verdict.summary, "")
     if verdict.causes:
-        _paragraph(
-            f"Cause: {', '.join(verdict.causes).replace('_', ' ')}. PRC-004: {verdict.misoperation_category}.", ""
-        )
+        _paragraph(f"Cause: {', '.join(map(code_text, verdict.causes))}. PRC-004: {verdict.misoperation_category}.", "")
     _section("Evidence", (evidence.text for evidence in verdict.evidence))
     _section("What to do", _steps(diagnosis))
     _section("Timeline", _timeline(diagnosis), bullet="  ")
@@ -60,7 +58,7 @@ def _section(title: str, lines: Iterable[str], bullet: str = "  - ") -> None:
 
 def _steps(diagnosis: Diagnosis) -> Iterator[str]:
     for advice in diagnosis.advice:
-        yield " ".join(filter(None, (advice.text, "Proved by replay." * advice.verified, advice.cost)))
+        yield " ".join(filter(None, (advice.text, advice.cost)))
     yield from diagnosis.verdict.next_steps
 
 
@@ -99,7 +97,7 @@ def _record(diagnosis: Diagnosis) -> Iterator[str]:
     if diagnosis.channels:
         chosen = (f"{role} = {c.index} {c.name}{' (inverted)' * c.inverted}" for role, c in diagnosis.channels.items())
         yield f"Channels: {'; '.join(chosen)}"
-    trips = [signal.name for signal in diagnosis.signals if signal.role == "trip"]
+    trips = dict.fromkeys(signal.name for signal in diagnosis.signals if signal.role == "trip")
     yield f"Trip signals: {'; '.join(trips) or 'none found'}"
     if others := [f"{bay.name}{' (affected)' * bay.affected}" for bay in diagnosis.bays if not bay.chosen]:
         more = f"; and {len(others) - MOST_BAYS} more" * (len(others) > MOST_BAYS)

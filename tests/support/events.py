@@ -52,9 +52,11 @@ def changed(record, names, change):
 
 
 def with_signals(record, **rises_s):
-    """Only these status channels, each rising at its time (underscores stand for spaces)."""
+    """Only these status channels, each rising at its time or never (underscores stand for spaces)."""
     status = tuple(
-        StatusChannel(n, name.replace("_", " "), record.samples, False, np.searchsorted(record.time_s, [at_s]))
+        StatusChannel(
+            n, name.replace("_", " "), record.samples, False, np.searchsorted(record.time_s, [at_s] if at_s else [])
+        )
         for n, (name, at_s) in enumerate(rises_s.items(), 1)
     )
     return replace(record, status=status)

@@ -49,6 +49,8 @@ def _unexplained(question: Question) -> Explanation:
         return Explanation(
             "unexplained", "with a CT circuit open", None, "Make the open CT circuit safe and repair it."
         )
+    if question.unwanted and question.fault is None and question.episode.under(question.indicators.inrush):
+        return Explanation("unexplained", "on magnetising inrush", None, "Check the relay's second-harmonic restraint.")
     if question.unwanted:
         step = "Read the relay's event log, and check its inputs, its DC supply and its trip wiring."
     else:

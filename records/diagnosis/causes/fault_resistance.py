@@ -2,6 +2,7 @@
 
 from records.diagnosis.causes.base import Explanation, Question
 from records.diagnosis.model import Evidence
+from records.events.words import ohms_text
 
 NOTABLE_SHARE = 0.25  # of the line's impedance: less stays inside any usual zone
 
@@ -19,13 +20,13 @@ def explain(question: Question) -> Explanation | None:
     location, added_ohm = question.location, added_resistance_ohm(question)
     if not question.blind or location is None or location.apparent_ohm is None or added_ohm is None:
         return None
-    text = f"The faulted loop measured {location.apparent_ohm.r:.3g} {location.apparent_ohm.x:+.3g}j Ω"
+    text = f"The faulted loop measured {ohms_text(location.apparent_ohm.value)}"
     if location.fault_resistance_ohm is not None:
         text += f", from a fault resistance of about {location.fault_resistance_ohm:.3g} Ω"
     step = "Widen the resistive reach as far as the load allows, or add a directional earth-fault element."
     return Explanation(
         "fault_resistance",
-        "for fault resistance outside its reach",
+        "because of fault resistance",
         Evidence(text=f"{text}.", time_s=location.window_s[1]),
         step,
     )

@@ -20,8 +20,8 @@ def explain(question: Question) -> Explanation | None:
         return None
     if not (question.blind or (question.unwanted and question.place != "beyond")):
         return None
-    torques = ", ".join(f"{t.phase} {t.as_wired:+.2f} for {t.as_it_should_be:+.2f}" for t in found.torques)
-    evidence = Evidence(text=f"Torque as wired, for what it should be: {torques}.", time_s=question.episode.start_s)
+    torques = ", ".join(f"{t.phase} {t.as_wired:+.2f} instead of {t.as_it_should_be:+.2f}" for t in found.torques)
+    evidence = Evidence(text=f"The torques as wired are: {torques}.", time_s=question.episode.start_s)
     step = (
         "Transpose two incoming phases, or set the relay for the true rotation. Until then reverse the directional "
         "element's currents or its voltages, not both. Check differential protection and metering too."

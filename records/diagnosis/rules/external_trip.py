@@ -15,11 +15,13 @@ from records.diagnosis.finding import (
 from records.diagnosis.model import Outcome
 from records.diagnosis.place import UNIT_FUNCTIONS, Place
 from records.diagnosis.rules.functions import can_blame, other_function
-from records.diagnosis.rules.timing import HIGH_SPEED_S, TIMER_ERROR
+from records.diagnosis.rules.timing import HIGH_SPEED_S, TIMER_ERROR, clearly_late_from_s
+from records.elements.distance import Distance
 from records.elements.mho import Mho
 from records.elements.trace import ElementTrace
 from records.events.model import Fault, Trip
 from records.events.polarity import ended_with_our_opening
+from records.events.step_kinds import LIVE_PU
 from records.events.words import duration_text
 
 
@@ -30,17 +32,57 @@ def _looks_towards(trace: ElementTrace, place: Place) -> bool:
     return (element.direction == "reverse") == (place == "behind")
 
 
+def backup_later_than_set(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
+    due = next((replayed for replayed in episode.replayed if replayed.firm and replayed.delayed), None)
+    if place != "beyond" or due is None or trip.basis == "currents" or not episode.account.knows_relay:
+        return None
+    if min(trip.time_s, episode.end_s) < clearly_late_from_s(episode, due):
+        return None
+    took, owed = (duration_text(at_s - fault.inception_s) for at_s in (trip.time_s, due.trip_s))
+    return maloperation("slow_trip", f"The backup trip came after {took}, where {due.name} owed it after {owed}.")
+
+
 def timed_backup(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
     took_s = trip.time_s - fault.inception_s
-    if trip.time_s > episode.end_s + episode.account.cycle_s + TIME_ERROR_S:
-        return None  # the fault had gone, and its timers should have reset
+    if trip.time_s > episode.end_s + episode.account.cycle_s + 2 * TIME_ERROR_S:
+        return None  # the fault had long gone, and its timers should have reset
     for trace in sorted(episode.account.tripping, key=lambda trace: -trace.result.delay_s):
-        delay_s, margin = trace.result.delay_s, episode.margin(trace)
+        name, delay_s, margin = trace.element.name, trace.result.delay_s, episode.margin(trace)
         sees_it = margin is not None and margin > -IMPEDANCE_ERROR and _looks_towards(trace, place)
-        if sees_it and delay_s >= INSTANTANEOUS_S and took_s >= delay_s * (1 - TIMER_ERROR) - TIME_ERROR_S:
-            text = f"It persisted, and {trace.element.name} tripped as a timed backup after {duration_text(took_s)}."
-            return Finding("correct_operation", text, confidence="medium" if trip.basis == "currents" else "high")
+        if not sees_it or delay_s < INSTANTANEOUS_S or took_s < delay_s * (1 - TIMER_ERROR) - TIME_ERROR_S:
+            continue
+        if trip.time_s > episode.end_s and fault.cleared_s is not None:
+            late = duration_text(trip.time_s - episode.end_s)
+            text = f"{name} timed out {late} after the fault had gone: its grading leaves no time for it to reset."
+            return undecided(
+                text, "the relay's reset time, and the clearing time that it is graded with", "maloperation"
+            )
+        text = f"It persisted, and {name} tripped as a timed backup after {duration_text(took_s)}."
+        return Finding("correct_operation", text, confidence="medium" if trip.basis == "currents" else "high")
     return None
+
+
+def fault_changed_before_the_trip(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
+    """A second fault may have struck the line too soon after the first, or too near the trip, to be measured alone."""
+    account, scene = episode.account, episode.account.events.scene
+    steps_s = [*map(scene.m.time, account.events.onsets), *(stage.start_s for stage in fault.stages[1:])]
+    stepped = any(fault.inception_s + account.cycle_s / 2 < at_s < trip.time_s for at_s in steps_s)
+    zones = [trace for trace in account.tripping if isinstance(trace.element, Distance) and not trace.element.delay_s]
+    in_zone = any((trace.margin_between(trip.time_s, trip.time_s + HIGH_SPEED_S) or -1) > 0 for trace in zones)
+    outlasts = (
+        trip.time_s > episode.end_s
+        and scene.loops_pu(scene.state(scene.m.index(trip.time_s + account.cycle_s)).v).min() < LIVE_PU
+    )
+    spread = stepped and (in_zone or outlasts or len(fault.stages) > 1)
+    if not spread and not (place == "behind" and in_zone and _wiring_is_sound(episode)):
+        return None
+    text = "The fault changed before the trip, and a second one on the line cannot be ruled out."
+    return undecided(text, REMOTE_RECORD)
+
+
+def _wiring_is_sound(episode: Episode) -> bool:
+    found = episode.account.events.indicators
+    return not any(indicator.detected for indicator in (found.ct_polarity, found.vt_failure, found.ct_saturation))
 
 
 def opening_without_signal(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
@@ -107,11 +149,13 @@ def not_its_to_clear(episode: Episode, fault: Fault, trip: Trip, place: Place) -
 
 
 RULES = (
+    backup_later_than_set,
     timed_backup,
     opening_without_signal,
     direction_in_doubt,
     tripped_by_another_function,
     inception_not_recorded,
+    fault_changed_before_the_trip,
     backup_not_known,
     not_its_to_clear,
 )

@@ -13,8 +13,10 @@ from records.diagnosis.finding import (
 )
 from records.diagnosis.rules.functions import by_whom
 from records.diagnosis.rules.timing import HIGH_SPEED_S, allowed_s, clearly_late_from_s, in_time_until_s
+from records.events.breaker import untripped_phases
 from records.events.model import Fault, Trip
 from records.events.words import duration_text
+from records.signals.measurements import PHASES
 
 
 def opening_without_signal(episode: Episode, fault: Fault, trip: Trip) -> Finding | None:
@@ -30,6 +32,16 @@ def opening_without_signal(episode: Episode, fault: Fault, trip: Trip) -> Findin
     if trip.time_s <= limit_s and fault.prefault_s is not None:
         return Finding("correct_operation", text, confidence="medium")
     return undecided(text, TRIP_SIGNAL, "maloperation" if episode.due and fault.prefault_s else "correct_operation")
+
+
+def wrong_pole(episode: Episode, fault: Fault, trip: Trip) -> Finding | None:
+    missed, scene = untripped_phases(fault, trip), episode.account.events.scene
+    at = scene.m.index(trip.time_s + HIGH_SPEED_S)
+    # Labels may be crossed between signals and currents, so the poles must bear it out.
+    if not missed or episode.end_s < trip.time_s + HIGH_SPEED_S or not scene.open[PHASES.index(trip.phases[0]), at]:
+        return None
+    text = f"The relay tripped phase {trip.phases[0]} and left the faulted phase {missed[0]} closed."
+    return maloperation("failure_to_trip", text)
 
 
 def later_than_set(episode: Episode, fault: Fault, trip: Trip) -> Finding | None:
@@ -70,7 +82,7 @@ def tripped_in_time(episode: Episode, fault: Fault, trip: Trip) -> Finding | Non
     if expected and trip.time_s >= expected[0].trip_s - 2 * TIME_ERROR_S:
         return Finding("correct_operation", f"{text}, as {expected[0].name} is set to.")
     if expected or took_s <= (allowed_s(episode) if episode.account.tripping else HIGH_SPEED_S):
-        sooner = ", sooner than the replayed elements would" if episode.account.tripping else ""
+        sooner = ", sooner than the replayed elements would" if episode.account.knows_relay else ""
         return Finding("correct_operation", f"{text}{sooner}.")
     return None
 
@@ -83,6 +95,7 @@ def time_not_accounted_for(episode: Episode, fault: Fault, trip: Trip) -> Findin
 
 RULES = (
     opening_without_signal,
+    wrong_pole,
     later_than_set,
     later_than_allowed,
     inception_not_recorded,

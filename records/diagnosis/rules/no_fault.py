@@ -1,12 +1,24 @@
 """No short circuit: a trip needs another good reason, and quiet needs a record that could have shown one."""
 
+import numpy as np
+
 from records.diagnosis.causes import explain
 from records.diagnosis.episodes import Episode
-from records.diagnosis.finding import EVENT_LOG, LONGER_RECORD, TRIP_SIGNAL, Finding, maloperation, undecided
+from records.diagnosis.finding import (
+    EVENT_LOG,
+    LONGER_RECORD,
+    REMOTE_RECORD,
+    TRIP_SIGNAL,
+    Finding,
+    maloperation,
+    undecided,
+)
 from records.diagnosis.rules.functions import can_blame, other_function
+from records.diagnosis.rules.timing import HIGH_SPEED_S
 from records.events.breaker import LATE_TRIP_S
 from records.events.model import Trip
-from records.events.step_kinds import DEEP_SAG_PU, UNBALANCE_PU, UNBALANCED_SHARE
+from records.events.step_kinds import CHARGING_SINE, DEEP_SAG_PU, UNBALANCE_PU, UNBALANCED_SHARE
+from records.signals.measurements import PHASES, WINDOW
 
 SEEN_CYCLES = 2  # of waveform before a trip, to be sure that no fault preceded it
 UNCLEAR = "a look at the waveforms, and the relay's own event log"
@@ -61,11 +73,14 @@ def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
         events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "inrush", "cut_short")
     ]
     earlier_s = [at_s for at_s in unclear_s if episode.start_s <= at_s <= trip.time_s]
-    if not earlier_s or explain(episode, "unwanted_trip", None)[0].cause in ("vt_failure", "open_phase", "power_swing"):
+    cause = explain(episode, "unwanted_trip", None)[0].cause
+    if cause == "power_swing":  # a swing has no steps, but only one just before the trip can have caused it
+        earlier_s = [at_s for at_s in earlier_s if trip.time_s - at_s < HIGH_SPEED_S]
+    if not earlier_s or cause in ("vt_failure", "open_phase"):
         return None
     if episode.under(events.indicators.inrush) and episode.account.knows_relay:
         return maloperation(
-            "unwanted_trip", "The relay tripped on magnetising inrush, with no short circuit.", "medium"
+            "unwanted_trip", f"The relay tripped at {trip.time_s:.3f} s with no short circuit.", "medium"
         )
     text = f"The relay tripped after a disturbance at {earlier_s[-1]:.3f} s that may or may not be a short circuit."
     return undecided(text, UNCLEAR)
@@ -121,12 +136,7 @@ def nothing_to_see(episode: Episode) -> Finding | None:
 
 def unclear_disturbance(episode: Episode) -> Finding | None:
     events = episode.account.events
-    conditions = (
-        events.indicators.open_phase,
-        events.indicators.vt_failure,
-        events.indicators.ct_open,
-        events.indicators.swing,
-    )
+    conditions = (events.indicators.open_phase, events.indicators.vt_failure, events.indicators.ct_open)
     unclear_s = [events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "cut_short")]
     if not unclear_s or any(condition.detected for condition in conditions):
         return None
@@ -145,18 +155,34 @@ def blind_to_a_phase(episode: Episode) -> Finding | None:
     return undecided(text, "a record with all three currents")
 
 
+def load_may_be_cancelled(episode: Episode) -> Finding | None:
+    """From one end, a resistive fault that takes just what a phase imported looks like that phase broken."""
+    scene, found = episode.account.events.scene, episode.account.events.indicators.open_phase
+    if found.kind != "broken_conductor" or len(found.phases) > 1 or not found.start_s or not scene.m.voltages:
+        return None
+    m, phase = scene.m, PHASES.index(found.phases[0])
+    at = np.clip(m.index(found.start_s) + WINDOW * np.array([-1, 3]), 0, m.size - 1)
+    before, after = m.v[phase, at] * m.i[phase, at].conj()
+    charging = after.imag < -CHARGING_SINE * abs(after)
+    if before.real > 0 or charging or scene.i_a[phase, at[1]] < max(2 * scene.dead_a, 0.03 * (found.load_a or 0)):
+        return None
+    text = (
+        f"Phase {found.phases[0]} lost an imported load: a broken conductor, or a resistive fault that takes as much."
+    )
+    return undecided(text, REMOTE_RECORD, "correct_restraint")
+
+
 def nothing_was_due(episode: Episode) -> Finding:
     indicators = episode.account.events.indicators
     conditions = {
         "a power swing": indicators.swing,
         "an open phase": indicators.open_phase,
-        "a VT failure": indicators.vt_failure,
+        "a lost or reversed voltage": indicators.vt_failure,
         "an open CT circuit": indicators.ct_open,
         "inrush": indicators.inrush,
     }
     through = next((f" The relay held through {name}." for name, found in conditions.items() if found.detected), "")
     seen = episode.account.events.observed.has_trip_signal and bool(episode.account.events.scene.m.voltages)
-    # A resistive fault that just cancels an imported load looks the same from one end as a broken conductor.
     seen = seen and indicators.open_phase.kind != "broken_conductor" and not indicators.ct_open.detected
     return Finding(
         "correct_restraint", f"No short circuit and no trip.{through}", confidence="high" if seen else "medium"
@@ -173,4 +199,4 @@ WITH_TRIP = (
     function_not_known,
     tripped_without_fault,
 )
-WITHOUT_TRIP = (nothing_to_see, unclear_disturbance, blind_to_a_phase, nothing_was_due)
+WITHOUT_TRIP = (nothing_to_see, unclear_disturbance, blind_to_a_phase, load_may_be_cancelled, nothing_was_due)

@@ -5,8 +5,9 @@ import pytest
 
 from records.errors import SettingsError
 from records.pipeline import diagnose
-from records.studies.simulation.situations import Load, OpenPhase, Swing
-from tests.support.damage import between
+from records.record import StatusChannel
+from records.studies.simulation.situations import Load, OpenPhase, Swing, SwingFault
+from tests.support.damage import between, with_values
 from tests.support.events import DIRECTIONAL, QUICK_S, ZONES, changed, conclusion, diagnosed, simulated, with_signals
 
 RIGHT, HELD, OPEN = ("correct_operation", None, None), ("correct_restraint", None, None), ("indeterminate", None, None)
@@ -35,22 +36,38 @@ CASES = {
     "held through a swing": ({"situation": Swing}, HELD),
     "slow": ({"position": 0.4, "trip_after_s": 0.3}, ("maloperation", "slow_trip", "unexplained")),
     "dead relay": ({"position": 0.4, "lasts_s": 0.6}, failed("unexplained")),
+    "late backup": ({"position": 1.05, "trip_after_s": 0.8}, ("maloperation", "slow_trip", "unexplained")),
+    "backup after the fault has gone": ({"position": 1.05, "lasts_s": 0.29, "trip_after_s": 0.33}, OPEN),
+    "a pilot trip at the remote bus": (
+        {"position": 1.005, "trip_after_s": QUICK_S, "settings": {"scheme": {"pilot": True}}},
+        OPEN,
+    ),
+    "three phases through a resistance, importing": (
+        {"fault": "ABC", "position": 0.8, "fault_ohm": 15, "delta_deg": -20, "trip_after_s": QUICK_S, "local_z1": 5j},
+        RIGHT,
+    ),
     "dead backup": ({"position": 1.05, "lasts_s": 0.8}, failed("unexplained")),
     "resistive": ({"position": 0.2, "fault_ohm": 100, "lasts_s": 0.7}, failed("fault_resistance")),
     "overreach": ({"position": 1.15, "trip_after_s": QUICK_S, "elements": LONG_ZONE_1}, unwanted("overreach")),
     "behind": ({"position": -0.1, "trip_after_s": QUICK_S, "lasts_s": 0.12}, unwanted("reverse_fault")),
     "swing": ({"situation": Swing, "trip_after_s": 0.42}, unwanted("power_swing")),
     "open phase": ({"situation": OpenPhase, "trip_after_s": 0.3}, unwanted("open_phase")),
-    "load": ({"situation": Load, "delta_deg": 35, "trip_after_s": 0.5, "elements": WIDE_ZONE}, unwanted("load_encroachment")),
+    "load": (
+        {"situation": Load, "delta_deg": 35, "trip_after_s": 0.5, "elements": WIDE_ZONE},
+        unwanted("load_encroachment"),
+    ),
     "for nothing": ({"situation": Load, "trip_after_s": 0.2}, unwanted("unexplained")),
     "ACB, forward": ({**ACB, "position": 0.4, "lasts_s": 0.7}, failed("reverse_phase_sequence")),
     "ACB, behind": ({**ACB, "position": -0.05, "trip_after_s": 0.32}, unwanted("reverse_phase_sequence")),
     "ACB, set for it": ({**ACB, "position": 0.4, "trip_after_s": 0.32, "settings": {"rotation": "ACB"}}, RIGHT),
-    "dead zone": ({"elements": DIRECTIONAL, "fault": "ABC", "position": 0.0005, "lasts_s": 0.7}, failed("voltage_dead_zone")),
+    "dead zone": (
+        {"elements": DIRECTIONAL, "fault": "ABC", "position": 0.0005, "lasts_s": 0.7},
+        failed("voltage_dead_zone"),
+    ),
     "a quick trip at the remote bus": ({"position": 0.995, "trip_after_s": QUICK_S}, OPEN),
     "only a little late": ({"position": 0.4, "trip_after_s": 0.08}, OPEN),
     "the record ends first": ({"position": 0.9, "duration_s": 0.3}, OPEN),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -139,3 +156,39 @@ def test_a_record_too_short_for_phasors_gives_its_reason():
     diagnosis = diagnose(between(simulated()[0], 0, 0.02))
     assert conclusion(diagnosis) == OPEN
     assert "too little for phasors" in diagnosis.verdict.summary
+
+
+@pytest.mark.parametrize("outside", [-0.1, 1.3])
+def test_a_fault_on_the_line_during_one_outside_it_on_the_same_phase(outside):
+    common = {"fault": "AG", "dc_offset": False, "duration_s": 0.4}
+    first, _ = simulated(position=outside, **common)
+    second, settings = simulated(position=0.4, trip_after_s=0.125, **common)
+    record = with_values(
+        second, lambda c, values: np.where(second.time_s < 0.2, first.analog[c.index - 1].values, values)
+    )
+    diagnosis = diagnose(record, settings)
+    assert conclusion(diagnosis) == RIGHT
+    assert diagnosis.faults[1].inception_s == pytest.approx(0.2, abs=0.003)
+    assert diagnosis.faults[1].location.per_unit == pytest.approx(0.4, abs=0.02)
+
+
+@pytest.mark.parametrize("share_of_period", [0.35, 0.45, 0.55, 0.65])
+def test_a_quick_trip_for_a_fault_beyond_the_line_in_a_swing_never_passes(share_of_period):
+    diagnosis = diagnosed(SwingFault, fault="BC", position=1.3, fault_after_s=share_of_period, trip_after_s=0.04)
+    assert diagnosis.verdict.outcome in ("maloperation", "indeterminate")
+
+
+def test_tripping_the_wrong_pole_is_the_relay_s_failure_and_not_the_breaker_s():
+    record, settings = simulated(fault="CG", position=0.4, lasts_s=0.5)
+    record = changed(record, ["IA"], lambda t, i: i * (t < 0.17))
+    diagnosis = diagnose(with_signals(record, Trip_A=0.125, Trip_B=None, Trip_C=None), settings)
+    assert (diagnosis.verdict.kind, diagnosis.verdict.rule) == ("failure_to_trip", "wrong_pole")
+    assert not diagnosis.indicators.breaker_failure.detected
+
+
+def test_a_blip_of_the_trip_contact_before_a_good_trip_is_not_a_trip():
+    record, settings = simulated(trip_after_s=QUICK_S)
+    edges = np.searchsorted(record.time_s, [0.05, 0.054, 0.125])
+    trip = StatusChannel(1, "Trip", record.samples, False, edges)
+    diagnosis = diagnose(replace(record, status=(trip,)), settings)
+    assert (conclusion(diagnosis), diagnosis.observed.trip_s) == (RIGHT, pytest.approx(0.125, abs=0.001))

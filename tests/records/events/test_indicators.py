@@ -5,6 +5,7 @@ from records.pipeline import diagnose
 from records.studies.simulation.situations import Load, OpenPhase, Swing
 from tests.support.damage import without
 from tests.support.events import DIRECTIONAL, EVENT_S, QUICK_S, changed, detected, diagnosed, index_of, simulated
+from tests.support.signals import balanced, make_record, polar
 
 # 220 kV and XΣ 100 Ω, with the relay 30 Ω from its source: the centre is 20 Ω, half the line, in front of it.
 SYSTEM = {"local_z1": 30j, "line_z1": 0.4 + 40j, "remote_z1": 30j}
@@ -142,3 +143,22 @@ def test_relay_and_breaker_times():
     kinds = [moment.kind for moment in diagnosis.timeline]
     assert kinds.index("inception") < kinds.index("pickup") < kinds.index("trip") < kinds.index("interruption")
     assert kinds.count("interruption") == 3
+
+
+def test_two_blown_fuses_fed_back_from_the_third_phase_are_no_fault():
+    record, settings = simulated(Load, duration_s=0.5)
+    live = record.analog[index_of(record, "VC") - 1].values
+    diagnosis = diagnose(changed(record, ["VA", "VB"], lambda t, v: np.where(t < 0.2, v, 0.9 * live)), settings)
+    assert (diagnosis.faults, diagnosis.indicators.vt_failure.phases) == ((), ("A", "B"))
+
+
+def test_a_conductor_broken_at_the_far_end_of_a_lightly_loaded_line():
+    v, charging, load = balanced(127e3), balanced(polar(60, 90)), balanced(polar(50, 0))
+    diagnosis = diagnose(make_record([(0, v, charging + load), (0.1, v * [1, 1.005, 1], charging + load * [1, 0, 1])]))
+    assert (diagnosis.faults, diagnosis.indicators.open_phase.phases) == ((), ("B",))
+
+
+def test_a_saturated_zone_2_fault_behind_a_stiff_bus_is_not_inrush():
+    record, settings = simulated(position=0.95, local_z1=0.2 + 3j, inception_deg=0, trip_after_s=0.325, rate_hz=4000)
+    diagnosis = diagnose(changed(record, ["IA"], saturating(1.0)), settings)
+    assert (diagnosis.faults[0].type, detected(diagnosis)) == ("AG", {"ct_saturation"})
