@@ -28,6 +28,10 @@ from records.signals.roles import ChannelMap
 
 RecordSource = Record | str | PathLike[str]
 
+# glibc gives freed memory back to the system after each record and faults it in again for the next, unless it has
+# once seen a larger block freed (mallopt(3), "dynamic mmap threshold"). This one is never touched, so costs nothing.
+np.empty(8 << 20, dtype=np.uint8)
+
 
 def diagnose(
     record: RecordSource,

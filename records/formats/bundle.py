@@ -44,10 +44,11 @@ def find_bundles(path: str | os.PathLike[str], limits: Limits = DEFAULT_LIMITS) 
     """Each record in a file, folder or ZIP, loaded only when its turn comes. Yields at least one item; never raises."""
     source = os.fspath(path)
     try:
-        if Path(source).is_dir():
+        path = Path(source)
+        if path.is_dir():
             yield from _at_least_one(_in_folder(source, limits), source)
-        elif kind_of(Path(source).name) in (*RECORD_KINDS, *SIDE_KINDS):
-            yield _named_record(source, limits)
+        elif kind_of(path.name) in (*RECORD_KINDS, *SIDE_KINDS):
+            yield _named_record(path, source, limits)
         else:
             yield from _at_least_one(_in_archive_file(source, limits), source)
     except (OSError, ValueError) as error:
@@ -108,13 +109,13 @@ def enforce_size(path: str, size: int, source: str, limits: Limits) -> None:
 
 
 def _load_from_disk(pairing: Pairing, folder: Path, source: str, limits: Limits) -> Bundle | RecordError:
+    paths = {name: folder / name for name in pairing.paths}
     return _load(
-        pairing, source, lambda name: (folder / name).stat().st_size, lambda name: (folder / name).read_bytes(), limits
+        pairing, source, lambda name: paths[name].stat().st_size, lambda name: paths[name].read_bytes(), limits
     )
 
 
-def _named_record(source: str, limits: Limits) -> Bundle | RecordError:
-    path = Path(source)
+def _named_record(path: Path, source: str, limits: Limits) -> Bundle | RecordError:
     path.stat()
     for names in _neighbours(path):
         # A file system that ignores case lists the name as stored, not as typed.

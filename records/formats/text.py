@@ -63,6 +63,8 @@ def decode_text(data: bytes) -> Decoded:
 
 def readable_path(path: str) -> str:
     """A name that was stored in a code page reaches Python with lone surrogates, which no JSON or database takes."""
+    if path.isascii():
+        return path
     return _UNDECODED_NAME.sub(lambda name: decode_text(name[0].encode(errors="surrogateescape")).text, path)
 
 

@@ -129,7 +129,8 @@ def _on_grid(
     samples = np.zeros((len(picks), grid.time_s.size))
     for skew_s, group in by_skew.items():
         samples[group] = interpolate(time_s + skew_s, rows[group], grid.time_s, per_cycle)
-    samples[:, ~grid.recorded] = 0.0
+    for start, stop in runs(~grid.recorded):
+        samples[:, start:stop] = 0.0
     return samples
 
 

@@ -1,5 +1,6 @@
 """From a record's own sampling to a grid locked to the system frequency."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,7 +46,8 @@ def thinned(
     for start, stop, rate_hz in stretches:
         block = max(int(rate_hz / (PER_CYCLE * nominal_hz) + 0.01), 1)
         part = slice(start, stop - (stop - start) % block)
-        gain = float(np.sinc(block * nominal_hz / rate_hz) / np.sinc(nominal_hz / rate_hz))
+        half_step = math.pi * nominal_hz / rate_hz
+        gain = math.sin(block * half_step) / (block * math.sin(half_step))
         times.append(_block_means(record.time_s[part], block))
         rows.append(np.array([_block_means(channel.values_in(part), block) for channel in channels]) / gain)
     return np.concatenate(times), np.concatenate(rows, axis=1)

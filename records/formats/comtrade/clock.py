@@ -63,6 +63,8 @@ def read_zone(line: Line, log: Log) -> timezone | None:
 
 def _dates(texts: list[str], month_first: bool, line_number: int, log: Log) -> list[date | None]:
     stated = [_date(text, month_first) for text in texts]
+    if all(_sense(stated)):
+        return stated
     swapped = [_date(text, not month_first) for text in texts]
     if _sense(swapped) > _sense(stated):
         order = "day" if month_first else "month"

@@ -14,7 +14,6 @@ _COUNTS = re.compile(r"(?:\d{1,9}[AD]?)?([,;\t|])\t?\d{1,9}[AD](?:\1\t?\d{1,9}[A
 _BARE_COUNTS = re.compile(r"\d{1,9}(,)\d{1,9},\d{1,9},*$")
 _COUNTS_WITHIN_LINES = 6  # a title or a "sep=" line may come first
 _LONGEST_LINE = 4096  # the standard's longest line is under 600 characters
-_STRAY = re.compile("[\x00\x1a\ufeff]")
 
 
 class Line(NamedTuple):
@@ -34,7 +33,8 @@ class Line(NamedTuple):
 
 def split_lines(text: str, most_lines: int, log: Log) -> tuple[Line, Line, list[Line]]:
     """The station line, the line of channel counts, and up to `most_lines` more that are not blank."""
-    text = _STRAY.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("−", "-")
+    text = text.replace("\x00", "").replace("\x1a", "").replace("\ufeff", "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("−", "-")
     rows = [(at, row) for at, row in enumerate(text.split("\n", 4 * most_lines)[: 4 * most_lines], 1) if row.strip()]
     position, separator = _find_counts(rows, log)
     for at, row in rows:
@@ -57,9 +57,10 @@ def split_lines(text: str, most_lines: int, log: Log) -> tuple[Line, Line, list[
 
 
 def _find_counts(rows: list[tuple[int, str]], log: Log) -> tuple[int, str]:
-    bare = [re.sub(r'[ "\xa0]', "", row[:_LONGEST_LINE]).strip() for _, row in rows[:_COUNTS_WITHIN_LINES]]
-    for position, row in enumerate(bare):
-        if match := _COUNTS.match(row):
+    bare = []
+    for position, (_, row) in enumerate(rows[:_COUNTS_WITHIN_LINES]):
+        bare.append(re.sub(r'[ "\xa0]', "", row[:_LONGEST_LINE]).strip())
+        if match := _COUNTS.match(bare[-1]):
             return position, match[1]
     if len(bare) > 1 and _BARE_COUNTS.match(bare[1]):
         return 1, ","

@@ -28,6 +28,7 @@ def changed_rows(matrix: NDArray[Any]) -> IntArray:
     changed = np.zeros(len(matrix), dtype=np.bool_)
     changed[:1] = True
     if matrix.shape[1]:
-        rows = matrix.view(f"V{matrix.shape[1] * matrix.itemsize}")[:, 0]
+        width = matrix.shape[1] * matrix.itemsize
+        rows = matrix.view(f"u{width}" if width in (1, 2, 4, 8) else f"S{width}")[:, 0]  # each row as one value
         changed[1:] = rows[1:] != rows[:-1]
     return np.flatnonzero(changed)

@@ -72,7 +72,7 @@ def _shifted(currents: Wave, voltages: Wave) -> tuple[str, str] | None:
         return None
     rise = currents.magnitudes - currents.magnitudes[:, :1]
     phase, window = divmod(int(rise.argmax()), rise.shape[1])
-    others = np.abs(np.delete(rise[:, window], phase)).max()
+    others = max(abs(rise[other, window]) for other in range(3) if other != phase)
     if rise[phase, window] < max(ONE_PHASE * others, currents.initial):
         return None
     onset = int(np.argmax(rise[phase] > 0.5 * rise[phase, window]))

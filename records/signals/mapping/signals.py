@@ -1,5 +1,6 @@
 """A bay's status channels as signals: polarity, bounce, and which of the possible trips are real ones."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -66,17 +67,11 @@ def intervals(record: Record, channel: StatusChannel, active_low: bool = False) 
     asserted = channel.initial != active_low
     if not channel.edges.size:
         return ((0.0, None),) if asserted else ()
-    times = record.time_s[channel.edges]
-    if asserted:
-        times = np.concatenate(([0.0], times))
-    if times.size % 2:
-        times = np.concatenate((times, [np.inf]))
-    ons, offs = times[::2], times[1::2]
-    if ons.size > 1:
-        apart = ons[1:] - offs[:-1] > BOUNCE_S
-        ons, offs = ons[np.append(True, apart)], offs[np.append(apart, True)]
-    spans = zip(ons.tolist(), offs.tolist(), strict=True)
-    return tuple((on, None if off == np.inf else off) for on, off in spans if off - on > SPIKE_S)
+    times = [0.0] * asserted + record.time_s[channel.edges].tolist()
+    spans: list[tuple[float, float]] = []
+    for on, off in zip(times[::2], [*times[1::2], math.inf], strict=False):
+        spans.append((spans.pop()[0] if spans and on - spans[-1][1] <= BOUNCE_S else on, off))
+    return tuple((on, None if off == math.inf else off) for on, off in spans if off - on > SPIKE_S)
 
 
 def first_rise(spans: Intervals) -> float | None:

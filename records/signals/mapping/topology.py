@@ -9,7 +9,7 @@ from records.record import Record
 # Real DMFs are often not well-formed XML, so their tags are read one at a time.
 _TAG = re.compile(r"<(/?)(?:\w+:)?(Bus|Line|Transformer|ACVChn|ACC_Bran|StaChn|StatusChannel)\b([^<>]*)>")
 _ATTRIBUTE = re.compile(r"""\b(\w{1,32})\s*=\s*["']([^"']*)["']""")
-_LINE_CURRENT = re.compile(r"""\bLINEI\b[\s:=,"]{1,12}(IW|IX|COMB)\b""")
+_LINE_CURRENT = re.compile(r"""LINEI(?<!\wLINEI)\b[\s:=,"]{1,12}(IW|IX|COMB)\b""")  # a literal start is found quickly
 
 
 @dataclass(frozen=True)
