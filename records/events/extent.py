@@ -61,22 +61,19 @@ def _regained(sag_pu: FloatArray, first_pu: float) -> BoolArray:
 
 def _balanced_persists(scene: Scene, step: Step, part: slice) -> BoolArray:
     before, after = step.before, step.after
-    persists: BoolArray
+    sag_pu, first_pu = _sag_pu(scene, step, part)
+    excess_a, first_a = scene.i_a[:, part].max(axis=0) - before.current_a, after.current_a - before.current_a
     if scene.m.voltages and scene.per_unit(before.v).max() < LIVE_PU:
         # Struck in a swing, where neither sag nor current is a guide: it lasts while the impedance stays.
         ohm, first_ohm = scene.v012[1, part] / scene.i012[1, part], after.v[0] / after.i[0]
-        persists = (
-            np.abs(ohm - first_ohm) < PERSISTS_SHARE * abs(first_ohm) + SAG_PU * scene.m.nominal_v / after.current_a
-        )
-        return persists
-    sag_pu, first_pu = _sag_pu(scene, step, part)
-    excess_a, first_a = scene.i_a[:, part].max(axis=0) - before.current_a, after.current_a - before.current_a
-    if first_pu < SAG_PU:
+        within_ohm = PERSISTS_SHARE * abs(first_ohm) + SAG_PU * scene.m.nominal_v / after.current_a
+        persists = np.abs(ohm - first_ohm) < within_ohm
+    elif first_pu < SAG_PU:
         persists = excess_a > PERSISTS_SHARE * first_a
     else:
         sagging = (sag_pu > PERSISTS_SHARE * first_pu) & ~_after(_regained(sag_pu, first_pu))
         persists = sagging | (excess_a > max(UNDIMINISHED_SHARE * first_a, before.current_a))
-    return persists
+    return np.asarray(persists, dtype=np.bool_)
 
 
 def _unbalanced_persists(scene: Scene, step: Step, phases: list[int], part: slice) -> BoolArray:

@@ -87,6 +87,8 @@ def _interval_s(scene: Scene, lost: BoolArray, start: int, stop: int) -> tuple[f
     for outage in scene.outages:
         if lost[outage.phase] and outage.interrupted and abs(outage.start - start) < 3 * WINDOW:
             first = outage.start
+            ended = np.flatnonzero(~scene.open[outage.phase, first:] | scene.open[:, first:].all(axis=0))
+            last = max(last, first + int(ended[0]) if ended.size else m.size)
         if outage.closed is not None and lost[outage.phase] and abs(outage.closed - stop) < WINDOW:
             last = outage.closed
     return m.time(first), m.time(last)

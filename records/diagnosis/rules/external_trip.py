@@ -68,6 +68,7 @@ def fault_changed_before_the_trip(episode: Episode, fault: Fault, trip: Trip, pl
     steps_s = [*map(scene.m.time, account.events.onsets), *(stage.start_s for stage in fault.stages[1:])]
     stepped = any(fault.inception_s + account.cycle_s / 2 < at_s < trip.time_s for at_s in steps_s)
     zones = [trace for trace in account.tripping if isinstance(trace.element, Distance) and not trace.element.delay_s]
+    zones = [trace for trace in zones if not _looks_towards(trace, "behind")]
     in_zone = any((trace.margin_between(trip.time_s, trip.time_s + HIGH_SPEED_S) or -1) > 0 for trace in zones)
     outlasts = (
         trip.time_s > episode.end_s
