@@ -137,7 +137,12 @@ def _mixed_values(settings: Settings) -> list[str]:
 def _with_advice(analysis: Analysis) -> Analysis:
     from records.diagnosis.advice import advise  # most records need none, and start-up time counts
 
-    return replace(analysis, diagnosis=analysis.diagnosis.model_copy(update={"advice": advise(analysis)}))
+    diagnosis = analysis.diagnosis
+    advice, verdict = advise(analysis), diagnosis.verdict
+    # The first step is the root cause's general one, which the advice spells out. No advice speaks of inrush.
+    if advice and verdict.causes and not (verdict.causes[0] == "unexplained" and diagnosis.indicators.inrush.detected):
+        verdict = verdict.model_copy(update={"next_steps": verdict.next_steps[1:]})
+    return replace(analysis, diagnosis=diagnosis.model_copy(update={"advice": advice, "verdict": verdict}))
 
 
 def _not_analysed(

@@ -20,6 +20,7 @@ class ElementResult(Result):
     name: str
     kind: str
     operated: bool  # timed out, and not blocked
+    trips: bool = True  # False: it only starts, blocks or signals, so the relay is not held to trip by it
     pickup_s: float | None = None
     trip_s: float | None = None
     dropout_s: float | None = None

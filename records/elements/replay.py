@@ -106,6 +106,7 @@ def _result(
         name=element.name,
         kind=element.kind,
         operated=tripping is not None,
+        trips=element.trips,
         pickup_s=telling.start_s if telling else None,
         trip_s=tripping.trip_s if tripping else None,
         dropout_s=telling.end_s if telling and not telling.lasts_to_end else None,

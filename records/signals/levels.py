@@ -8,6 +8,8 @@ from records.signals.measurements import PER_CYCLE
 FUNDAMENTAL_SHARE = 0.8  # of the RMS value; noise and pick-up hold far less
 HEALTHY_BAND = (0.7, 1.3)  # no system runs outside this share of its nominal voltage
 FAULT_OHM = 300.0  # the most that source and line put in the way of a three-phase fault
+FLOWING_NOISE = 5.0  # a current this many times the noise is really there
+RINGING_SHARE = 0.25  # of its ringing, the least that a line had in service; less was induced in a dead one
 NOISE_FLOOR = 2e-4  # of the greatest sample: a few steps of a 16-bit converter
 _ANGLES = 2 * np.pi * np.arange(PER_CYCLE) / PER_CYCLE
 _FUNDAMENTAL = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1) * np.sqrt(2) / PER_CYCLE  # to its two RMS parts
@@ -50,18 +52,24 @@ def noise_level(samples: FloatArray, valid: BoolArray) -> float:
 
 
 def nominal_voltage(
-    v: ComplexArray, i: ComplexArray, valid: BoolArray, nominal_kv: float | None
+    v: ComplexArray, i: ComplexArray, valid: BoolArray, nominal_kv: float | None, noise_a: float
 ) -> tuple[float, str | None]:
     """Phase to earth. The stated value holds unless the record contradicts it, and then the reason comes too."""
     stated_v = float(nominal_kv * 1e3 / np.sqrt(3)) if nominal_kv else None
     at = np.flatnonzero(valid)[:: PER_CYCLE // 2]
     v, i = v.take(at, axis=1), i.take(at, axis=1)
     size = np.abs(v)
-    healthy_v = _healthy_v(size)
+    if stated_v and first_steady_within(size, HEALTHY_BAND[0] * stated_v, HEALTHY_BAND[1] * stated_v):
+        return stated_v, None
+    healthy_v = _healthy_v(size[:, _in_service(v, i, noise_a)])
     if stated_v is None or healthy_v == 0:
         return stated_v or healthy_v, None
     was_healthy = float(size.max()) >= HEALTHY_BAND[0] * stated_v
-    if healthy_v <= HEALTHY_BAND[1] * stated_v and (was_healthy or _is_all_fault(v, i, stated_v)):
+    worst = np.argmax(np.abs(i).sum(axis=0))
+    power = (v[:, worst] * i[:, worst].conj()).sum()
+    # A record may hold nothing but a fault, and then a large current lags the low voltage.
+    all_fault = power.imag > abs(power.real) and float(np.abs(i).max()) * FAULT_OHM > stated_v
+    if healthy_v <= HEALTHY_BAND[1] * stated_v and (was_healthy or all_fault):
         return stated_v, None
     return healthy_v, (
         f"The record's healthy voltage is {healthy_v * np.sqrt(3) / 1e3:.4g} kV but nominal_kv is {nominal_kv:g}: "
@@ -69,17 +77,39 @@ def nominal_voltage(
     )
 
 
-def _is_all_fault(v: ComplexArray, i: ComplexArray, stated_v: float) -> bool:
-    """A record may hold nothing but a fault, and then a large current lags the low voltage."""
-    power = (v * i.conj()).sum(axis=0)[np.argmax(np.abs(i).sum(axis=0))]
-    return bool(power.imag > abs(power.real) and np.abs(i).max() * FAULT_OHM > stated_v)
+def first_steady_within(size_v: FloatArray, low_v: float, high_v: float) -> bool:
+    """Whether the first steady, balanced voltage above `low_v` is under `high_v`.
+
+    What comes later does not count: an opened line can ring at twice its voltage, and a sag can pass through any band.
+    """
+    level, steady = _steady_levels(size_v)
+    live_v = level[steady & (level > low_v)]
+    return bool(live_v.size and live_v[0] < high_v)
+
+
+def _steady_levels(size_v: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Of three rows of magnitudes: the middle one, and where they are balanced and stay as they are."""
+    lowest, level, highest = np.sort(size_v, axis=0)
+    steady = lowest > 0.9 * highest
+    steady[:-1] &= np.abs(level[1:] - level[:-1]) <= 0.02 * level[:-1]
+    return level, steady
+
+
+def _in_service(v: ComplexArray, i: ComplexArray, noise_a: float) -> BoolArray:
+    """The columns before the first current or with one; all of them if those hold no healthy voltage."""
+    current_a = np.abs(i).max(axis=0)
+    flowing = current_a > FLOWING_NOISE * noise_a
+    in_service: BoolArray = flowing | ~np.logical_or.accumulate(flowing)
+    level, steady = _steady_levels(np.abs(v))
+    power = (v * i.conj()).sum(axis=0)
+    faulted = (np.abs(power.imag) > np.abs(power.real)) & (current_a * FAULT_OHM > level)
+    return in_service | ~(in_service & steady & ~faulted & (level > RINGING_SHARE * level.max())).any()
 
 
 def _healthy_v(size_v: FloatArray) -> float:
     """The first steady, balanced voltage that is not far under the others; failing that, the middle phase's best."""
-    lowest, level, highest = np.sort(size_v, axis=0)
-    steady = (lowest > 0.9 * highest) & (level > 0.4 * level.max())
-    steady[:-1] &= np.abs(level[1:] - level[:-1]) <= 0.02 * level[:-1]
+    level, steady = _steady_levels(size_v)
+    steady &= level > 0.4 * level.max()
     if not steady.any():
         return float(np.sort(level)[int(0.95 * (level.size - 1))] if level[0] > 0.4 * level.max() else level.max())
     levels = level[steady]

@@ -50,7 +50,8 @@ def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
         has_voltages = False
     if not has_voltages:
         samples[VOLTAGES], v[:] = 0.0, 0.0
-    nominal_v, doubt = nominal_voltage(v, i, valid, settings.nominal_kv if bay.primary else None)
+    noise_a = noise_level(samples[CURRENTS], valid)
+    nominal_v, doubt = nominal_voltage(v, i, valid, settings.nominal_kv if bay.primary else None, noise_a)
     return Measurements(
         time_s=grid.time_s,
         frequency_hz=grid.frequency_hz,
@@ -63,7 +64,7 @@ def measure(record: Record, bay: Bay, settings: Settings) -> Measurements | str:
         voltages=("line" if bay.line_to_line else "phase") if has_voltages else None,
         has_currents=sum(pick is not None for pick in picks[CURRENTS]) >= 2,
         nominal_v=nominal_v,
-        noise_a=noise_level(samples[CURRENTS], valid),
+        noise_a=noise_a,
         noise_v=noise_level(samples[VOLTAGES], valid),
         source_rate_hz=stretches[0][2],
         primary=bay.primary,

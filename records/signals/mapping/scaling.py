@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from records.record import AnalogChannel, Record
 from records.settings.model import Settings
+from records.signals.levels import first_steady_within
 from records.signals.mapping.units import read_unit
 from records.signals.mapping.waves import Wave
 
@@ -96,6 +97,9 @@ def _against_nominal(scale: Scale, wave: Wave, ratio: float | None, nominal_kv: 
     for factor, was_secondary, how in mends:
         if fits(factor):
             return Scale(factor, True, was_secondary, (f"{seen}: taken {how}.",))
+    nominal_v = nominal_kv * 1e3 / (1 if wave.labels.line_to_line else 3**0.5)
+    if first_steady_within(wave.magnitudes * scale.factor / nominal_v, *NOMINAL_BAND):
+        return scale  # the higher level came later, as when an opened line rings
     if share * scale.factor < 1 and wave.initial < wave.level / 2:
         return scale  # a dead line closed onto a fault never shows its healthy voltage
     return replace(scale, doubts=(f"{seen}. Check nominal_kv, vt_ratio and the voltage channels.",))

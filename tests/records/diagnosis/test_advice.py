@@ -211,3 +211,15 @@ def test_a_failed_vt_is_to_be_inspected_and_a_good_trip_gets_no_advice():
     (advice,) = advise(analysed(make_record(states, 0.3, status={"TRIP": (False, [0.16, 0.25])}), Z1))
     assert (advice.kind, "fuses" in advice.text) == ("inspect", True)
     assert advise(analysed(Fault(trip_after_s=0.02), Z1, Z2)) == ()
+
+
+def test_advice_takes_the_place_of_the_general_step_that_it_spells_out():
+    analysis = analysed(trip_on_load(polar(300, 20)), Z1)
+    assert len(rejudge(analysis, analysis.settings).diagnosis.verdict.next_steps) == 1
+    assert analysis.diagnosis.advice
+    assert analysis.diagnosis.verdict.next_steps == ()
+
+
+def test_the_results_say_which_elements_the_relay_is_held_to():
+    analysis = analysed(trip_on_load(polar(300, 20)), Z1, Z2 | {"trips": False})
+    assert [element.trips for element in analysis.diagnosis.elements] == [True, False]

@@ -77,7 +77,7 @@ def test_the_conclusion(name):
     verdict = diagnosis.verdict
     assert conclusion(diagnosis) == expected, verdict.summary
     assert bool(verdict.missing) == (verdict.outcome == "indeterminate")
-    assert bool(verdict.next_steps) or verdict.outcome.startswith("correct")
+    assert verdict.next_steps or diagnosis.advice or verdict.outcome.startswith("correct")
 
 
 @pytest.mark.parametrize(

@@ -112,3 +112,21 @@ def test_harmonics_are_rms_values():
     angle = 2 * np.pi * np.arange(64) / PER_CYCLE
     spectrum = harmonics(3 + np.sqrt(2) * (10 * np.cos(angle) + 2 * np.sin(5 * angle)), 50)
     assert spectrum[[0, 1, 2, 5]] == pytest.approx([3, 10, 0, 2], abs=1e-9)
+
+
+@pytest.mark.parametrize("nominal_kv", [220, None])
+@pytest.mark.parametrize("ringing_pu", [1.5, 3.0])
+def test_a_line_that_rings_after_opening_does_not_set_the_nominal_voltage(nominal_kv, ringing_pu):
+    m = measured(make_record([*STEADY, (0.15, ringing_pu * V, 0 * LOAD)]), Settings(nominal_kv=nominal_kv))
+    assert m.nominal_v == pytest.approx(127e3, rel=0.01)
+    assert not m.doubts
+
+
+def test_the_voltage_after_a_fault_is_the_healthy_one_if_the_record_starts_in_it():
+    m = measured(make_record([(0, 0.5 * V, FAULT), (0.15, V, 0 * LOAD)]))
+    assert m.nominal_v == pytest.approx(127e3, rel=0.01)
+
+
+def test_a_sag_to_the_stated_voltage_does_not_bear_it_out():
+    m = measured(make_record([*STEADY, (0.3, 0.5 * V, FAULT)]), Settings(nominal_kv=110))
+    assert "nominal_kv is 110" in m.doubts[0]

@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 
 from records.settings.model import Settings
 from records.signals.mapping import map_channels, rescale
-from tests.support.channels import analog, currents, record, voltages
+from tests.support.channels import CLEAR_S, TIME_S, analog, currents, record, voltages
 
 VT, CT = 2200, 1200
 
@@ -88,3 +89,10 @@ def test_rescale_applies_ratios_learnt_later():
     source = recorded(VT, CT, **NO_RATIOS)
     found = rescale(map_channels(source), source, Settings(vt_ratio=VT, ct_ratio=CT))
     assert (scales(found), found.chosen.primary, found.warnings) == ((VT, CT), True, ())
+
+
+@pytest.mark.parametrize(("before_pu", "after_pu", "doubted"), [(1, 2, False), (2, 1, True)])
+def test_ringing_after_the_line_opens_is_no_other_voltage_level(before_pu, after_pu, doubted):
+    ringing = voltages() * np.where(TIME_S < CLEAR_S, before_pu, after_pu)
+    source = record(analog("Ua,Ub,Uc", ringing, "V") + analog("Ia,Ib,Ic", currents(), "A"))
+    assert bool(map_channels(source, Settings(nominal_kv=220)).doubts) == doubted
