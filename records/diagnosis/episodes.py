@@ -1,6 +1,7 @@
 """A record cut into the things to be judged: each fault, and each trip that answers none."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from records.diagnosis.account import IMPEDANCE_ERROR, INSTANTANEOUS_S, TIME_ERROR_S, Account
 from records.diagnosis.place import Whereabouts, whereabouts
@@ -38,7 +39,7 @@ class Episode:
     functions: frozenset[str]  # what tripped, by the signals' names or the device's own report
     where: Whereabouts | None = None
 
-    @property
+    @cached_property
     def replayed(self) -> list[Replayed]:
         """Earliest first."""
         found = []

@@ -63,7 +63,7 @@ def _onsets(samples: FloatArray, valid: BoolArray, noise: float, least: FloatArr
 
 
 def _cycle_difference(samples: FloatArray) -> FloatArray:
-    difference = np.zeros_like(samples)
+    difference = np.zeros(samples.shape)
     np.subtract(samples[:, PER_CYCLE:], samples[:, :-PER_CYCLE], out=difference[:, PER_CYCLE:])
     return difference
 
@@ -77,15 +77,16 @@ def _size(change: FloatArray, valid: BoolArray) -> FloatArray:
 
 
 def _delayed(values: _Series, samples: int) -> _Series:
-    return np.concatenate([np.repeat(values[:1], samples), values])[: values.size]
+    return np.concatenate([values[:1].repeat(samples), values])[: values.size]
 
 
 def _crossings(size: FloatArray, threshold: FloatArray, noise: float) -> list[int]:
     if not (size > threshold).any():
         return []
-    recent = size
-    for power in range(PER_CYCLE.bit_length() - 1):  # the running maximum over a cycle, by doubling
-        recent = np.maximum(recent, _delayed(recent, 2**power))
+    recent, width = size.copy(), 1
+    while width < PER_CYCLE:  # the running maximum over a cycle, by doubling
+        recent[width:] = np.maximum(recent[width:], recent[:-width])
+        width *= 2
     recent = _delayed(recent, LAG)
     onsets = []
     for crossing, _ in runs(size > FLOATING * recent + threshold, bridge=LAG):

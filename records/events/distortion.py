@@ -51,12 +51,14 @@ def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
     if not ends.size or not m.has_currents:
         return found
     size_a, current_share = _harmonic_share(m.i_samples, ends)
-    size_v, voltage_share = _harmonic_share(m.v_samples, ends)
-    voltage_share *= size_v / np.maximum(size_v, 0.2 * m.nominal_v + 1e-12)
     main = size_a > np.maximum(MAIN_PHASE_SHARE * size_a.max(axis=0), 20 * scene.dead_a)
     line = scene.settings.line
     least_share = VARISTOR_SHARE if line and line.series_compensated else SATURATED_SHARE
-    distorted = main & (current_share > least_share) & (voltage_share < VOLTAGE_SHARE * current_share)
+    distorted = main & (current_share > least_share)
+    if distorted.any():
+        size_v, voltage_share = _harmonic_share(m.v_samples, ends)
+        voltage_share *= size_v / np.maximum(size_v, 0.2 * m.nominal_v + 1e-12)
+        distorted &= voltage_share < VOLTAGE_SHARE * current_share
     worst_share = 0.0
     for phase in np.flatnonzero(main.any(axis=1)):
         samples = m.i_samples[phase, start:stop]
@@ -73,10 +75,10 @@ def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
 
 
 def _harmonic_share(samples: FloatArray, ends: IntArray) -> tuple[FloatArray, FloatArray]:
-    cycles = samples[:, ends[:, None] - np.arange(PER_CYCLE)[::-1]]
+    cycles = samples.take(ends[:, None] - np.arange(PER_CYCLE)[::-1], axis=1)
     slope = samples[:, ends] - samples[:, ends - PER_CYCLE]
-    spectrum = np.abs(np.fft.rfft(cycles - slope[..., None] * _RAMP)) * np.sqrt(2) / PER_CYCLE
-    return spectrum[..., 1], np.linalg.norm(spectrum[..., 3:8], axis=-1) / (spectrum[..., 1] + 1e-12)
+    spectrum = np.abs(np.fft.rfft(cycles - slope[..., None] * _RAMP)[..., :8]) * np.sqrt(2) / PER_CYCLE
+    return spectrum[..., 1], np.linalg.norm(spectrum[..., 3:], axis=-1) / (spectrum[..., 1] + 1e-12)
 
 
 def _is_network_step(scene: Scene, first_end: int, last_end: int) -> bool:

@@ -41,7 +41,9 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
     by_voltage = (
         telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & ~scene.wiring.disagrees
     )
-    types = np.where(by_voltage, _phases(v012, scene.rotation, blurred), _phases(i012, scene.current_rotation, blurred))
+    types = _phases(i012, scene.current_rotation, blurred)
+    if by_voltage.any():
+        types = np.where(by_voltage, _phases(v012, scene.rotation, blurred), types)
 
     earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
     earthed = earth_current
@@ -59,12 +61,12 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
 def _phases(change012: ComplexArray, rotation: Rotation, blurred: bool) -> IntArray:
     zero, positive, negative = change012
     turn = negative * positive.conj()
-    sector = np.round(np.angle(turn) / (np.pi / 3)).astype(np.intp) % 6
+    sector = np.rint(np.angle(turn) / (np.pi / 3)).astype(np.intp) % 6
     # A swing, or an unknown load, blurs the positive sequence. Negative against zero leaves two opposite sectors.
     thirds = -np.angle(negative * zero.conj()) / (2 * np.pi / 3)
-    pair = 2 * np.round(thirds).astype(np.intp)
+    pair = 2 * np.rint(thirds).astype(np.intp)
     pair = (pair + 3 * ((turn * np.exp(-1j * np.pi / 3 * pair)).real < 0)) % 6
-    plain = blurred | (np.abs(thirds - np.round(thirds)) < ON_AXIS)
+    plain = blurred | (np.abs(thirds - np.rint(thirds)) < ON_AXIS)
     sector = np.where(plain & (np.abs(zero) > EARTH_VOLTAGE_SHARE * np.abs(negative)), pair, sector)
     return np.where(np.abs(negative) < BALANCED_SHARE * np.abs(positive), THREE_PHASE, _SECTORS[rotation][sector])
 

@@ -30,7 +30,7 @@ class State:
 
     @property
     def current_a(self) -> float:
-        return float(np.abs(self.i).max())
+        return float(max(map(abs, self.i.tolist())))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,8 @@ class Scene:
         """The phasors at one sample, or their mean over several."""
         if stop is None or stop <= start + 1:
             return State(self.m.v[:, start], self.m.i[:, start])
-        return State(self.m.v[:, start:stop].mean(axis=1), self.m.i[:, start:stop].mean(axis=1))
+        v, i = self.m.v[:, start:stop], self.m.i[:, start:stop]
+        return State(v.sum(axis=1) / v.shape[1], i.sum(axis=1) / i.shape[1])
 
     def per_unit(self, v: ComplexArray) -> FloatArray:
         return np.abs(v) / (self.m.nominal_v or 1.0)
@@ -63,7 +64,7 @@ class Scene:
         return loops_pu
 
     def voltage_unbalance_pu(self, v: ComplexArray) -> float:
-        return float(self.per_unit(sequence(v, self.rotation))[::2].sum())
+        return _unbalance(v, self.rotation) / (self.m.nominal_v or 1.0)
 
     def only_moves_neutral(self, change_v: ComplexArray) -> bool:
         """Whether a change leaves the line voltages as they were, as one earth fault on an unearthed network does."""
@@ -71,7 +72,12 @@ class Scene:
         return bool(zero_pu > NEUTRAL_SHIFT_PU and max(others_pu) < UNMOVED_SHARE * zero_pu)
 
     def current_unbalance_a(self, i: ComplexArray) -> float:
-        return float(np.abs(sequence(i, self.current_rotation))[::2].sum())
+        return _unbalance(i, self.current_rotation)
+
+
+def _unbalance(phases: ComplexArray, rotation: Rotation) -> float:
+    zero, _, negative = sequence(phases, rotation).tolist()
+    return float(abs(zero) + abs(negative))
 
 
 def set_scene(recorded: Measurements, settings: Settings) -> Scene:

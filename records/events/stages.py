@@ -24,7 +24,7 @@ def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, blurred: boo
     at = np.arange(step.settled, max(stop, step.settled + 1), _STRIDE)
     if blurred:  # the state before the fault is a guess, or soon out of date
         at = at[: PER_CYCLE // _STRIDE]
-    change = State(m.v[:, at] - step.before.v[:, None], m.i[:, at] - step.before.i[:, None])
+    change = State(m.v.take(at, axis=1) - step.before.v[:, None], m.i.take(at, axis=1) - step.before.i[:, None])
     types = fault_types(scene, step.before, change, saturated, blurred)
     spells = _spells(types)
     stages = [(step.at, TYPES[types[0]])]
@@ -44,7 +44,7 @@ def stages_of(scene: Scene, step: Step, stop: int, saturated: bool, blurred: boo
 
 
 def _spells(types: IntArray) -> list[tuple[int, int]]:
-    edges = [0, *(np.flatnonzero(np.diff(types)) + 1).tolist(), types.size]
+    edges = [0, *(np.flatnonzero(types[1:] != types[:-1]) + 1).tolist(), types.size]
     return list(pairwise(edges))
 
 

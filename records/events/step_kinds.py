@@ -109,7 +109,8 @@ def lost_phases(scene: Scene, state: State, before: State | None) -> BoolArray:
     charging = (power.imag < -CHARGING_SINE * np.abs(power)) & live
     # A resistive fault can cancel an imported load, but what it leaves is not a line's reactive current.
     active = (np.abs(power.real) > INDUCTIVE_COSINE * np.abs(power)) & live
-    lost: BoolArray = size_a < np.select([charging, active], [CHARGING_SHARE, CANCELLED_SHARE], LOST_SHARE) * load_a
+    share = np.where(charging, CHARGING_SHARE, np.where(active, CANCELLED_SHARE, LOST_SHARE))
+    lost: BoolArray = size_a < share * load_a
     if before is not None:
         # Under light load, a line that is open at its far end draws as much as ever, but no longer any power.
         load = before.v * before.i.conj()

@@ -1,6 +1,7 @@
 """The states on either side of an abrupt change."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Step:
     after: State
     closing: BoolArray  # the phases that carried nothing before it
 
-    @property
+    @cached_property
     def change(self) -> State:
         return self.after - self.before
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray, runs
+from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray, median, runs
 from records.events.model import Swing
 from records.events.scene import Scene
 from records.signals.measurements import PER_CYCLE, WINDOW
@@ -45,10 +45,10 @@ def find_swing(scene: Scene, faulted: BoolArray, switched: BoolArray) -> Swing:
     """`faulted` and `switched` mark the phasors that a fault, or another step, touches."""
     m = scene.m
     at = np.arange(0, m.size, STRIDE)
-    i_a, v_pu = np.abs(scene.i012[:, at]), scene.per_unit(scene.v012[:, at])
+    i_a, v_pu = np.abs(scene.i012[:, ::STRIDE]), scene.per_unit(scene.v012[:, ::STRIDE])
     unfaulted = m.valid[at] & ~faulted[at]
     balanced = unfaulted & (v_pu[0] + v_pu[2] < BALANCED_PU)
-    loaded = balanced & ~switched[at] & ~scene.open[:, at].any(axis=0) & m.has_currents
+    loaded = balanced & ~switched[at] & ~scene.open[:, ::STRIDE].any(axis=0) & m.has_currents
     loaded &= i_a[0] + i_a[2] < BALANCED_SHARE * (i_a[1] + 0.3 * i_a[1, loaded].max(initial=0.0))
     least = int(LEAST_STRETCH_S * m.nominal_hz * PER_CYCLE / STRIDE)
     found: list[tuple[_Stretch, list[int]]] = []
@@ -132,7 +132,7 @@ def _turns(time_s: FloatArray, values: FloatArray, least: float) -> list[int]:
         elif abs(values[at] - values[turns[-1]]) >= least:
             turns.append(at)
     inner_s = np.diff(time_s[turns[1:-1]])
-    return [] if inner_s.size and np.median(inner_s) < LEAST_HALF_PERIOD_S else turns
+    return [] if inner_s.size and median(inner_s) < LEAST_HALF_PERIOD_S else turns
 
 
 def _peaks(values: FloatArray, turns: list[int]) -> list[int]:
@@ -193,7 +193,7 @@ def _describe(scene: Scene, found: list[tuple[_Stretch, list[int]]]) -> Swing:
         angle_deg = 180.0 if slips else round(float(_angles_deg(widest)[top]), 1)
         if line and m.primary:
             centre_pu = round(float(widest.impedance_ohm[top].imag) / abs(line.z1.value), 3)
-    period_s = round(float(np.median(periods_s)), 4) if periods_s.size else None
+    period_s = round(median(periods_s), 4) if periods_s.size else None
     swing = Swing(
         detected=True,
         start_s=start_s,

@@ -26,10 +26,11 @@ def find_vt_failure(scene: Scene, changes: list[Change], faulted: BoolArray) -> 
         return PhaseIndicator(detected=True, start_s=0.0, end_s=m.time(m.size), phases=names, summary=summary)
     lowest_pu = scene.v_pu.min(axis=0)
     starts = [change.at for change in changes if change.kind == "voltage_lost"]
-    i0, i1, i2 = np.abs(scene.i012)
-    sound = (i0 + i2 < BALANCED_SHARE * i1) & (i1 > 3 * scene.dead_a) & ~scene.open.any(axis=0) & ~faulted & m.valid
-    partial = (lowest_pu < FROM_START_PU) & (np.abs(scene.v_pu.max(axis=0) - 1) < RAISED_PU - 1)
-    for start, _ in runs(sound & partial, min_length=3 * PER_CYCLE):
+    partial = (lowest_pu < FROM_START_PU) & (np.abs(scene.v_pu.max(axis=0) - 1) < RAISED_PU - 1) & ~faulted & m.valid
+    if partial.any():
+        i0, i1, i2 = np.abs(scene.i012)
+        partial &= (i0 + i2 < BALANCED_SHARE * i1) & (i1 > 3 * scene.dead_a) & ~scene.open.any(axis=0)
+    for start, _ in runs(partial, min_length=3 * PER_CYCLE):
         if not any(0 <= start - known <= 2 * WINDOW for known in starts):
             starts.append(start - WINDOW)
     if not starts:

@@ -35,7 +35,7 @@ class Wiring:
 
 def find_wiring(m: Measurements) -> Wiring:
     at = np.flatnonzero(m.valid)[:: PER_CYCLE // 2]
-    v, i = m.v[:, at], m.i[:, at]
+    v, i = m.v.take(at, axis=1), m.i.take(at, axis=1)
     energised = np.abs(v).min(axis=0) > LIVE_VOLTAGE_PU * m.nominal_v
     loaded = np.abs(i).min(axis=0) > CLEAR_OF_NOISE * m.noise_a
     voltage_rotation, reversed_vt = _rotation_and_polarity(v, energised) if m.voltages else (None, None)
@@ -63,7 +63,7 @@ def _flip(phase: int) -> ComplexArray:
 
 
 def _rotation_and_polarity(phasors: ComplexArray, live: BoolArray) -> tuple[Rotation | None, int | None]:
-    phasors = phasors[:, live]
+    phasors = phasors.compress(live, axis=1)
     if rotation := _rotation(phasors):
         return rotation, None
     size = np.abs(phasors)
