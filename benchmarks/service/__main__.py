@@ -1,7 +1,7 @@
 """python -m benchmarks.service [NAME ...] [--scale 0.05]"""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from benchmarks.service.harness import Figures
 from benchmarks.service.latency import latency
@@ -17,11 +17,11 @@ MEASUREMENTS: dict[str, tuple[Callable[[int], Figures], int, str, str]] = {
 }
 
 
-def main() -> None:
+def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.service")
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(MEASUREMENTS)}; all if none is named")
     parser.add_argument("--scale", type=float, default=1.0, help="a share of the full sizes, for a quick look")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     if unknown := set(arguments.names) - set(MEASUREMENTS):
         parser.error(f"there is no measurement named {', '.join(unknown)}")
     for name in arguments.names or MEASUREMENTS:

@@ -116,6 +116,7 @@ def test_a_new_result_keeps_the_earlier_one_and_its_review(store):
     assert (detail.outcome, detail.engine_outcome) == ("maloperation", "correct_operation")
     assert [(each.id, each.engine_outcome) for each in detail.earlier] == [(first, "indeterminate")]
     assert detail.reviews[0].diagnosis_id == first
+    assert [item.replaces for item in feed.read(store).items] == [None, None, first]
     assert [entry.id for entry in diagnoses.find(store, Filters()).items] == [second]
     assert not diagnoses.find(store, Filters(q="before")).items
     assert [(each.key, each.count) for each in counts.count(store, Filters(), "station")] == [("North", 1)]

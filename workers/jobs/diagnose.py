@@ -115,6 +115,9 @@ def _draft(case: _Case, bay: Bay | None, circuit: str | None, *, side_settings: 
             f"The record holds {len(diagnosis.bays)} circuits and bay {bay.id} names none, so the most affected one, "
             f"{diagnosis.bay}, was taken for it. Set the bay's `circuit`."
         )
+    if version:
+        used = diagnosis.settings.model_copy(update={"name": f"bay {recipe.bay}, version {version}"})
+        diagnosis = diagnosis.model_copy(update={"settings": used})
     diagnosis = _warned(diagnosis, [*clock.warnings, *trip_notes, *notes])
     return Draft(diagnosis, recipe, case.match.station_name, event_time, clock.basis, remote_bay)
 

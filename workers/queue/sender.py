@@ -1,6 +1,7 @@
 """The Celery application, and sending through it. A message that is lost costs a second, never a job."""
 
 import logging
+import socket
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +17,10 @@ JOBS, CHORES = "jobs", "chores"  # apart, so that a slow source or receiver neve
 BROKER_NOTE = "broker.url"  # in the data folder: where `serve` put its private broker
 _SOCKET_WAIT_S = 2
 _MAX_WAKES = 8  # waiting at once; each worker that wakes goes on until the queue is empty
+# A waiting worker sends nothing, so only these probes show it that the broker's machine has gone.
+_KEEPALIVE = {
+    getattr(socket, name): 5 for name in ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT") if hasattr(socket, name)
+}
 _BROKER_ERRORS = (KombuError, RedisError, OSError)
 
 
@@ -41,6 +46,10 @@ def make_app(config: Config, url: str) -> Celery:
         broker_transport_options={
             "global_keyprefix": config.broker_prefix,
             "max_retries": 0,
+            # A message needs no redelivery. And a busy worker whose acknowledgement fails never listens again.
+            "ack_emulation": False,
+            "socket_keepalive": True,
+            "socket_keepalive_options": _KEEPALIVE,
             "socket_timeout": _SOCKET_WAIT_S,
             "socket_connect_timeout": _SOCKET_WAIT_S,
         },

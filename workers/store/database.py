@@ -11,7 +11,8 @@ from sqlalchemy import Connection, Engine, create_engine, event, exc, make_url
 from workers.errors import ConfigError, UnavailableError
 
 LOCK_WAIT_S = 20
-_CONNECT_WAIT_S = 5
+# So that a server that has vanished is an error within seconds, and not a wait of hours.
+_POSTGRESQL_WAITS = {"connect_timeout": 5, "keepalives_idle": 5, "keepalives_interval": 5, "tcp_user_timeout": 20_000}
 _WRITE_LOCK = 0x6661756C74  # any number that other users of the database will not choose
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 _MIN_SQLITE = (3, 35)  # RETURNING, and the trigram index
@@ -80,7 +81,7 @@ def _engine(address: str) -> Engine:
     try:
         engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": _CONNECT_WAIT_S, "tcp_user_timeout": LOCK_WAIT_S * 1000},
+            connect_args=_POSTGRESQL_WAITS,
             pool_pre_ping=True,
             hide_parameters=True,
         )

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, func, insert, select
 from records.diagnosis.model import Outcome
 from workers.errors import ConflictError
 from workers.store.diagnoses import Entry, Review, entries
-from workers.store.schema import feed, reviews
+from workers.store.schema import diagnoses, feed, reviews
 from workers.store.store import Store
 from workers.values import Stored, now
 
@@ -22,6 +22,7 @@ class Item(Stored):
     outcome: Outcome = Field(description="As it stood when this item was written.")
     created_at: datetime
     entry: Entry = Field(description="The diagnosis as it stands now.")
+    replaces: int | None = Field(description="The earlier diagnosis of the same record and bay, if there is one.")
     review: Review | None
 
 
@@ -48,6 +49,9 @@ def read(store: Store, after: int = 0, limit: int = 100) -> Feed:
             raise ConflictError("cursor_ahead", message)
         rows = found[:limit]
         entry = {each.id: each for each in entries(connection, [row.diagnosis_id for row in rows])}
+        same = select(diagnoses.c.superseded_by, diagnoses.c.id)
+        same = same.where(diagnoses.c.record_hash.in_({each.record_hash for each in entry.values()}))
+        replaces = {row.superseded_by: row.id for row in connection.execute(same)}
         made = select(reviews).where(reviews.c.id.in_([row.review_id for row in rows if row.review_id]))
         review = {row.id: Review(**row._mapping) for row in connection.execute(made)}
     items = tuple(
@@ -57,6 +61,7 @@ def read(store: Store, after: int = 0, limit: int = 100) -> Feed:
             outcome=row.outcome,
             created_at=row.created_at,
             entry=entry[row.diagnosis_id],
+            replaces=replaces.get(row.diagnosis_id),
             review=review.get(row.review_id),
         )
         for row in rows

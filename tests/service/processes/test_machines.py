@@ -4,7 +4,7 @@ import json
 import resource
 import sys
 import uuid
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 from redis import Redis
@@ -25,7 +25,10 @@ from tests.support.service import (
     write_files,
 )
 from workers.queue.broker import private_broker
+from workers.queue.sender import JOBS, Sender
 from workers.store import jobs
+
+POISONED = (sys.executable, "-m", "tests.support.poisoned_worker")
 
 
 @contextmanager
@@ -100,7 +103,7 @@ def test_a_record_that_crashes_hangs_or_exhausts_its_worker_fails_alone(tmp_path
         started(broker.command, tmp_path / "broker.log"),
         running_service(tmp_path, "api", **limits) as service,
         started(
-            [sys.executable, "-m", "tests.support.poisoned_worker", "worker", "--data-dir", data_dir],
+            [*POISONED, "worker", "--data-dir", data_dir],
             tmp_path / "w.log",
         ),
     ):
@@ -116,6 +119,28 @@ def test_a_record_that_crashes_hangs_or_exhausts_its_worker_fails_alone(tmp_path
         "good.cfg": "done",
         "sound.cfg": "done",
     }
+
+
+@pytest.mark.slow
+def test_a_busy_worker_finds_a_broker_that_comes_back_empty(tmp_path):
+    """It holds all the messages that it may when the broker goes, so it is not listening, and cannot acknowledge."""
+    data_dir = configure(tmp_path)
+    with (
+        private_broker(data_dir) as broker,
+        running_service(tmp_path, "api", workers=1, job_time_limit_s=2) as service,
+        started([*POISONED, "worker", "--data-dir", data_dir], tmp_path / "w.log"),
+        closing(Sender(service.store.config)) as sender,
+    ):
+        with started(broker.command, tmp_path / "broker.log") as server:
+            service.post(fault_files(device="slow")).raise_for_status()
+            until(lambda: jobs.list_jobs(service.store, "running") and sender.waiting(JOBS) == 0)
+            (second,) = service.post(fault_files()).json()["jobs"]
+            until(lambda: sender.waiting(JOBS) == 0)
+            server.kill()
+        until(lambda: not jobs.still_open(service.store, [second["id"]]))
+        with started(broker.command, tmp_path / "broker.log"):
+            until(lambda: sender.waiting(JOBS) is not None)
+            assert service.post(fault_files(device="after"), wait=20).status_code == 200
 
 
 @pytest.mark.slow
