@@ -7,7 +7,6 @@ from typing import Any
 
 from records.diagnosis.model import SettingsUsed
 from records.formats.statement import DeviceStatement
-from records.formats.vendor.importer import import_settings
 from records.record import Record
 from records.settings.base import Rotation
 from records.settings.load import load_settings, parse_settings, settings_from_dict
@@ -37,6 +36,10 @@ def resolve(record: Record, given: GivenSettings, bay: str | None) -> tuple[Reso
     """The given settings, else a TOML file that came with the record, else what its own files say."""
     settings, used = _stated_by_user(record, given)
     channels = map_channels(record, settings or Settings(), bay)
+    if all(file.kind == "toml" for file in record.side_files):
+        return Resolved(settings or Settings(), used, None), channels
+    from records.formats.vendor.importer import import_settings  # many records need none, and start-up time counts
+
     currents = tuple(pick.index for pick in channels.chosen.currents or () if pick) if channels.chosen else ()
     imported = import_settings(record, currents)
     if settings is None and imported.settings is not None:

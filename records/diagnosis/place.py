@@ -1,15 +1,17 @@
 """Where a fault lies with respect to the protected line, as far as the evidence narrows it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from records.diagnosis.account import IMPEDANCE_ERROR, Account
 from records.diagnosis.finding import REMOTE_RECORD
-from records.events.location.ends import Ends
 from records.events.location.one_ended import locate
 from records.events.model import Fault, Location, Trip
 from records.signals.loops import LOOPS, faulted_loops, loop_currents, loop_voltages, residual_factor
 from records.signals.measurements import PER_CYCLE, WINDOW
+
+if TYPE_CHECKING:
+    from records.events.location.ends import Ends
 
 Place = Literal["on_line", "beyond", "behind"]
 PLACE_TEXT: dict[Place, str] = {
@@ -33,7 +35,7 @@ class Whereabouts:
 
 
 def whereabouts(
-    account: Account, fault: Fault, ends: Ends | None, trip: Trip | None, functions: set[str]
+    account: Account, fault: Fault, ends: "Ends | None", trip: Trip | None, functions: set[str]
 ) -> Whereabouts:
     if ends and ends.kind == "internal":
         return Whereabouts(("on_line",), fault.location)

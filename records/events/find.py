@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,9 +11,7 @@ from records.events.breaker import find_breaker_failure, observe, rises_s
 from records.events.changes import abrupt_changes
 from records.events.distortion import Distortion
 from records.events.faults import Change, Findings, find_faults
-from records.events.location.ends import Ends, compare_ends
 from records.events.location.one_ended import locate
-from records.events.location.two_ended import locate_two_ended
 from records.events.model import Fault, Indicators, Observed, PhaseIndicator
 from records.events.open_phase import find_open_phase
 from records.events.overtaking import with_overtaking
@@ -26,6 +25,9 @@ from records.settings.base import Rotation
 from records.settings.model import Settings
 from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
 from records.signals.roles import Signal
+
+if TYPE_CHECKING:
+    from records.events.location.ends import Ends
 
 SETTLES = 3.0  # a step moves this many times as far in its window as in the next
 NOTABLE_STEP = 0.1  # of the current
@@ -41,7 +43,7 @@ class Events:
     distortion: Distortion
     indicators: Indicators
     observed: Observed
-    ends: tuple[Ends | None, ...]  # for each fault, what the other end's record says of it
+    ends: tuple["Ends | None", ...]  # for each fault, what the other end's record says of it
     warnings: tuple[str, ...] = ()
 
 
@@ -98,6 +100,10 @@ def find_events(
 
 def with_remote(events: Events, remote: Events) -> Events:
     """Each fault held against the same one in the other end's record."""
+    # Most diagnoses have one end only, and start-up time counts.
+    from records.events.location.ends import compare_ends
+    from records.events.location.two_ended import locate_two_ended
+
     scene, faults, ends = events.scene, [], []
     for fault in events.faults:
         far = _counterpart(fault, events.faults[0], remote.faults)

@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,80}?encoding\s*=\s*[\"']([\w-]{3,20})[\"']")
-_UNDECODED_NAME = re.compile("[ -.0-\x7f]{0,2}[\udc80-\udcff][ -.0-\ud7ff\udc80-\udcff]*")
+_UNDECODED_NAME = "[ -.0-\x7f]{0,2}[\udc80-\udcff][ -.0-\ud7ff\udc80-\udcff]*"  # slow to compile, and seldom needed
 _DECLARABLE = re.compile(r"gb|big5|shift|euc|koi8|iso-?8859|latin|windows-?125|cp\d{3}", re.IGNORECASE)
 # Devices cut names at a byte count, even inside a character. A code page misread as UTF-8 breaks far more often.
 _MOST_BROKEN_UTF8 = 0.15
@@ -65,7 +65,7 @@ def readable_path(path: str) -> str:
     """A name that was stored in a code page reaches Python with lone surrogates, which no JSON or database takes."""
     if path.isascii():
         return path
-    return _UNDECODED_NAME.sub(lambda name: decode_text(name[0].encode(errors="surrogateescape")).text, path)
+    return re.sub(_UNDECODED_NAME, lambda name: decode_text(name[0].encode(errors="surrogateescape")).text, path)
 
 
 def _trim(text: str) -> str:

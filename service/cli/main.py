@@ -24,11 +24,8 @@ class _LazyCommands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in self.list_commands(ctx):
             return None
-        # Imports make a great many objects and no garbage, so the collector need not visit them, now or at exit.
-        gc.disable()
-        try:
-            command = typer.main.get_command(importlib.import_module(f"{commands.__name__}.{cmd_name}").app)
-        finally:
+        command = typer.main.get_command(importlib.import_module(f"{commands.__name__}.{cmd_name}").app)
+        if not gc.isenabled():  # since _lighten_process
             gc.freeze()
             gc.enable()
         command.name = cmd_name
@@ -53,6 +50,7 @@ def _root(
 
 def _lighten_process() -> None:
     """Choices that a library must leave to its host, but that the command can make for its own process."""
+    gc.disable()  # until the command is loaded: imports make a great many objects and no garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny: threads only spin
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search opens every installed package's metadata
     # comtrade imports pandas wherever it finds it, for a method that we never call. That would double start-up.
