@@ -28,10 +28,6 @@ from records.signals.roles import ChannelMap
 
 RecordSource = Record | str | PathLike[str]
 
-# glibc gives freed memory back to the system after each record and faults it in again for the next, unless it has
-# once seen a larger block freed (mallopt(3), "dynamic mmap threshold"). This one is never touched, so costs nothing.
-np.empty(8 << 20, dtype=np.uint8)
-
 
 def diagnose(
     record: RecordSource,
@@ -78,15 +74,6 @@ def analyse(
             events = _with_other_end(events, _read(remote), remote_bay)
         analysis = _judged(record, resolved, channels, m, events)
         return _with_advice(analysis) if analysis.diagnosis.verdict.outcome == "maloperation" else analysis
-
-
-def rejudge(analysis: Analysis, settings: Settings) -> Analysis:
-    """The same events, replayed and judged with other elements. Gives no advice."""
-    if analysis.measurements is None or analysis.events is None:
-        return analysis
-    resolved = replace(analysis.resolved, settings=settings)
-    with np.errstate(all="ignore"):
-        return _judged(analysis.record, resolved, analysis.channels, analysis.measurements, analysis.events)
 
 
 def _read(record: RecordSource) -> Record:

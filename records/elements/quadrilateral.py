@@ -78,18 +78,6 @@ class Quad:
         return np.array(corners, dtype=np.complex128)
 
 
-def quadrilateral_corners(
-    x_reach: float,
-    r_reach: float,
-    angle_deg: float,
-    lower_deg: float = 15.0,
-    left_deg: float = 115.0,
-    tilt_deg: float = 0.0,
-) -> ComplexArray:
-    """Anticlockwise from the origin."""
-    return Quad(x_reach, r_reach, angle_deg, lower_deg, left_deg, tilt_deg).corners()
-
-
 class Quadrilateral(Distance):
     OHMS = ("x_reach", "r_reach", "ground_x_reach", "ground_r_reach")
 

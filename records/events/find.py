@@ -101,15 +101,15 @@ def find_events(
 def with_remote(events: Events, remote: Events) -> Events:
     """Each fault held against the same one in the other end's record."""
     # Most diagnoses have one end only, and start-up time counts.
-    from records.events.location.ends import compare_ends
-    from records.events.location.two_ended import locate_two_ended
+    from records.events.location.ends import Seen
+    from records.events.location.two_ended import from_both_ends
 
     scene, faults, ends = events.scene, [], []
     for fault in events.faults:
         far = _counterpart(fault, events.faults[0], remote.faults)
-        rest = (scene.settings, scene.rotation, events.distortion.either, remote.distortion.either)
-        compared = compare_ends(scene.m, fault, remote.scene.m, far, *rest)
-        location = locate_two_ended(scene.m, fault, remote.scene.m, far, *rest) if far else None
+        here = Seen(scene.m, fault, events.distortion.either)
+        there = Seen(remote.scene.m, far, remote.distortion.either) if far else None
+        compared, location = from_both_ends(here, there, scene.settings, scene.rotation)
         faults.append(fault.model_copy(update={"location": location}) if location else fault)
         ends.append(compared)
     warnings = tuple(compared.summary for compared in ends if compared.kind == "mismatch")

@@ -56,7 +56,7 @@ def departure(case: Case) -> Advice | None:
         mend = "look for added delays in its trip logic and for a slow auxiliary relay"
     else:
         mend = "check its supply, its blocking inputs, its test switches and its trip outputs"
-    return _departs(f"by them {name} trips at {time_s:.3f} s. {_COMPARE}; {mend}; and {_RETEST}.")
+    return _departs(f"under them {name} trips at {time_s:.3f} s. {_COMPARE}; {mend}; and {_RETEST}.")
 
 
 def _may_be_right(case: Case) -> bool:
@@ -74,10 +74,10 @@ def _may_be_right(case: Case) -> bool:
 
 def _why_no_trip(case: Case) -> str:
     if blocked := [trace.element.name for trace in case.traces if trace.result.blocked]:
-        return f"by them swing blocking holds {listed(blocked)}, and no other element trips"
+        return f"under them swing blocking holds {listed(blocked)}, and no other element trips"
     fastest = min(case.traces, key=lambda trace: (trace.element.delay_s, not isinstance(trace.element, Distance)))
     margin = fastest.margin_between(*case.window_s)
-    text = "by them no element has timed out at the trip"
+    text = "none of their elements has timed out at the trip"
     if case.fault and isinstance(fastest.element, Distance) and margin and margin < 0:
         by = f" by {-margin:.0%} of its reach" if case.fault.direction == "forward" else ""
         return f"{text}, and the fault is outside {fastest.element.name}{by}"

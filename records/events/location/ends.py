@@ -1,5 +1,6 @@
 """Whether two records show one fault from the two ends of one line, and whether it lies between them."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -35,40 +36,28 @@ class Ends(Result):
     restraint_a: float | None = None
 
 
-def compare_ends(
-    local: Measurements,
-    local_fault: Fault,
-    remote: Measurements,
-    remote_fault: Fault | None,
-    settings: Settings,
-    rotation: Rotation,
-    local_distorted: BoolArray,
-    remote_distorted: BoolArray,
-) -> Ends:
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """A fault as one end's record shows it."""
+
+    m: Measurements
+    fault: Fault
+    distorted: BoolArray
+
+
+def compare_ends(here: Seen, there: Seen | None, settings: Settings, rotation: Rotation) -> tuple[Ends, Pair | None]:
     """Needs no common clock. Without line data the line is taken to be short."""
-    return pair_ends(local, local_fault, remote, remote_fault, settings, rotation, local_distorted, remote_distorted)[0]
-
-
-def pair_ends(
-    local: Measurements,
-    local_fault: Fault,
-    remote: Measurements,
-    remote_fault: Fault | None,
-    settings: Settings,
-    rotation: Rotation,
-    local_distorted: BoolArray,
-    remote_distorted: BoolArray,
-) -> tuple[Ends, Pair | None]:
-    if remote_fault is None:
+    if there is None:
         return _mismatch("it shows no fault"), None
+    local, local_fault, remote, remote_fault = here.m, here.fault, there.m, there.fault
     if not (local.primary and remote.primary):
         return Ends(kind="undecided", summary="One end's record has secondary values with no ratios."), None
     if reason := _different_system(local, local_fault, remote, remote_fault):
         return _mismatch(reason), None
     # Once either end opens the other sees another network, so both stop at the same time after inception.
     shared = min(_steady_samples(local, local_fault), _steady_samples(remote, remote_fault), SHARED_SAMPLES)
-    near = measure_end(local, local_fault, local_distorted, rotation, shared)
-    far = measure_end(remote, remote_fault, remote_distorted, rotation, shared)
+    near = measure_end(local, local_fault, here.distorted, rotation, shared)
+    far = measure_end(remote, remote_fault, there.distorted, rotation, shared)
     if near is None or far is None:
         summary = "Comparing the ends needs voltages, currents and a quarter cycle of fault in both records."
         return Ends(kind="undecided", summary=summary), None

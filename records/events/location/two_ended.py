@@ -1,8 +1,7 @@
 """The distance at which both ends' records give the same voltage. Needs no common clock, and no Z0."""
 
-from records.arrays import BoolArray
 from records.events.location.budget import Budget, charge_line, charge_window
-from records.events.location.ends import pair_ends
+from records.events.location.ends import Ends, Seen, compare_ends
 from records.events.location.impedances import apparent_ohm, loop_of, ohms, resistance_ohm, source_ohm
 from records.events.location.line import Mode, modes
 from records.events.location.pair import Meeting, Pair, meet
@@ -10,6 +9,7 @@ from records.events.location.terminal import loop_weights
 from records.events.model import Fault, Location
 from records.settings.base import Rotation
 from records.settings.model import Settings
+from records.settings.network import Line
 from records.signals.measurements import Measurements
 
 WORST_MISFIT = 6.0  # standard errors; real instrument transformers are often worse than their class
@@ -17,25 +17,18 @@ OFF_LINE_PU = 0.05  # the currents have put the fault between the ends
 REACTIVE_SHARE = 0.2  # of the line and the fault together; an error in Z0 explains less
 
 
-def locate_two_ended(
-    local: Measurements,
-    local_fault: Fault,
-    remote: Measurements,
-    remote_fault: Fault | None,
-    settings: Settings,
-    rotation: Rotation,
-    local_distorted: BoolArray,
-    remote_distorted: BoolArray,
-) -> Location | None:
-    """From the local end. None without line data, and unless `compare_ends` finds the fault internal."""
+def from_both_ends(
+    here: Seen, there: Seen | None, settings: Settings, rotation: Rotation
+) -> tuple[Ends, Location | None]:
+    """What the two ends say together, and the distance from this one if the fault is between them."""
+    ends, pair = compare_ends(here, there, settings, rotation)
     line = settings.line
-    if line is None or line.z1.x <= 0:
-        return None
-    ends, pair = pair_ends(
-        local, local_fault, remote, remote_fault, settings, rotation, local_distorted, remote_distorted
-    )
-    if pair is None or ends.kind != "internal":
-        return None
+    if line is None or line.z1.x <= 0 or pair is None or ends.kind != "internal":
+        return ends, None
+    return ends, _locate(here.m, here.fault, pair, line, rotation)
+
+
+def _locate(local: Measurements, local_fault: Fault, pair: Pair, line: Line, rotation: Rotation) -> Location:
     meeting = meet(pair, local.nominal_v)
     d, near = meeting.per_unit, pair.local.terminal
     budget = Budget()

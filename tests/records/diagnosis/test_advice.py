@@ -9,7 +9,7 @@ from records.diagnosis.advice import advise, apply_changes
 from records.diagnosis.advice.case import Case, Proposal
 from records.diagnosis.advice.proof import proved
 from records.diagnosis.model import Change
-from records.pipeline import analyse, rejudge
+from records.pipeline import analyse
 from records.settings.load import settings_from_dict
 from records.studies.simulation.recorder import simulate
 from records.studies.simulation.situations import Fault, Swing
@@ -40,7 +40,8 @@ def operates_with(analysis, advice):
     assert advice.verified
     assert advice.cost
     return any(
-        each.operated for each in rejudge(analysis, apply_changes(analysis.settings, advice.changes)).diagnosis.elements
+        each.operated
+        for each in analyse(analysis.record, apply_changes(analysis.settings, advice.changes)).diagnosis.elements
     )
 
 
@@ -215,7 +216,6 @@ def test_a_failed_vt_is_to_be_inspected_and_a_good_trip_gets_no_advice():
 
 def test_advice_takes_the_place_of_the_general_step_that_it_spells_out():
     analysis = analysed(trip_on_load(polar(300, 20)), Z1)
-    assert len(rejudge(analysis, analysis.settings).diagnosis.verdict.next_steps) == 1
     assert analysis.diagnosis.advice
     assert analysis.diagnosis.verdict.next_steps == ()
 

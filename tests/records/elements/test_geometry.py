@@ -8,7 +8,7 @@ from records.elements.delta_z import forward_circle, reverse_circle, voltage_mar
 from records.elements.directional import torque_cosines
 from records.elements.loops import separately_compensated
 from records.elements.mho import connection_factor, mho_boundary, mho_circle
-from records.elements.quadrilateral import quadrilateral_corners
+from records.elements.quadrilateral import Quad
 from records.elements.short_window import difference_lag, drop_across
 from tests.support.relay import settings_of
 from tests.support.signals import balanced, polar
@@ -79,8 +79,8 @@ def test_sampled_drop_is_the_plain_difference_for_a_whole_lag():
 
 def test_quadrilateral_corners():
     # The right side from R = 10 at 45° meets the ray at −45° at 5 − j5; the left side meets the ray at 135°.
-    assert quadrilateral_corners(20, 10, 45, 45, 135) == pytest.approx([0, 5 - 5j, 30 + 20j, 10 + 20j, -5 + 5j])
-    tilted = quadrilateral_corners(20, 10, 90, 0, 90, tilt_deg=45)
+    assert Quad(20, 10, 45, 45, 135, 0).corners() == pytest.approx([0, 5 - 5j, 30 + 20j, 10 + 20j, -5 + 5j])
+    tilted = Quad(20, 10, 90, 0, 90, 45).corners()
     assert tilted[:3] == pytest.approx([0, 10, 10 + 10j])
 
 
