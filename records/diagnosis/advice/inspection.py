@@ -29,7 +29,7 @@ _INSPECT: dict[Cause, str] = {
 # The relay was fed false quantities, so its own logic is not in question.
 NOT_THE_RELAY: frozenset[Cause] = frozenset({"vt_failure", "ct_polarity", "ct_saturation"})
 _REPLAYED = ("distance", "overcurrent", "earth_fault")
-_COMPARE = "Compare the settings in the relay, and its active group, with these"
+_COMPARE = "Look in the relay for other values, another active group or an element that is left out here"
 _RETEST = "play this record into it from a test set"
 
 
