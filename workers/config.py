@@ -3,6 +3,7 @@
 import base64
 import ipaddress
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, Self
@@ -99,9 +100,13 @@ def is_loopback(host: str) -> bool:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode_text(path.read_bytes()).text)
+        decoded = decode_text(path.read_bytes())
     except OSError as error:
         raise ConfigError("config_unreadable", f"{path} cannot be read: {error.strerror}.") from None
+    if decoded.guessed or "\ufffd" in decoded.text:  # a wrong guess would spoil a name or a password unseen
+        raise ConfigError("config_invalid", f"{path} is not valid UTF-8. Save it as UTF-8.")
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", decoded.text))
     except tomllib.TOMLDecodeError as error:
         hint = " Put a Windows path in single quotes." if "\\" in str(error) or "hex" in str(error) else ""
         raise ConfigError("config_invalid", f"{path} is not valid TOML: {error}.{hint}") from None

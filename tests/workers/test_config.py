@@ -40,6 +40,12 @@ def test_a_mistake_is_named_and_a_secret_is_not(tmp_path, text, told):
     assert "hunter2" not in raised.value.message
 
 
+def test_a_file_in_a_code_page_is_refused_rather_than_guessed(tmp_path):
+    (tmp_path / "c.toml").write_text("bays_dir = '北站'", encoding="gbk")
+    with pytest.raises(ConfigError, match="Save it as UTF-8"):
+        load_config(tmp_path / "c.toml")
+
+
 def test_a_damaged_database_is_named(tmp_path):
     (tmp_path / "faultreplay.db").write_bytes(b"not a database" * 100)
     with pytest.raises(ConfigError, match="restore a backup"):

@@ -25,7 +25,7 @@ def upload(store, device="21-L1"):
 
 def claim(store, owner, lease_s=60):
     with store.db.write() as connection:
-        return jobs.claim(connection, owner, lease_s)
+        return [work.id for work in jobs.claim(connection, owner, lease_s, 8)]
 
 
 def test_an_upload_overtakes_the_backlog(store):
@@ -34,8 +34,7 @@ def test_an_upload_overtakes_the_backlog(store):
     (backlog,) = rediagnose(store, [first], jobs.BACKLOG)
     assert rediagnose(store, [first], jobs.BACKLOG) == [backlog]
     urgent = [upload(store, "b"), upload(store, "c")]
-    assert [claim(store, "w").id for _ in range(3)] == [*urgent, backlog]
-    assert claim(store, "w") is None
+    assert [claim(store, "w") for _ in range(4)] == [[urgent[0]], [urgent[1]], [backlog], []]
 
 
 def test_only_a_lease_that_ran_out_is_recovered(store):
@@ -50,10 +49,44 @@ def test_only_a_lease_that_ran_out_is_recovered(store):
 def test_a_job_that_keeps_killing_workers_fails_with_a_reason(store):
     job_id = upload(store)
     for _ in range(3):
-        assert claim(store, "w").id == job_id
+        assert claim(store, "w") == [job_id]
         jobs.recover(store, "w")
     job = jobs.get_job(store, job_id)
     assert (job.status, job.error.code, job.attempts) == ("failed", "worker_lost", 3)
+
+
+def backlog_of(store, count):
+    uploads = [upload(store, str(number)) for number in range(count)]
+    drain(store, "w")
+    return rediagnose(store, uploads, jobs.BACKLOG)
+
+
+def test_a_crash_among_jobs_claimed_together_fails_only_its_cause(store):
+    first, poison, last = backlog_of(store, 3)
+    assert claim(store, "w") == [first, poison, last]
+    jobs.recover(store, "w")
+    assert claim(store, "sound") == [first]
+    for _ in range(2):
+        assert claim(store, "w") == [poison]
+        jobs.recover(store, "w")
+    drain(store, "w")
+    assert [job.status for job in jobs.get_jobs(store, [first, poison, last])] == ["running", "failed", "done"]
+
+
+def test_a_slow_job_does_not_keep_an_upload_behind_the_rest_of_its_batch(store, monkeypatch):
+    backlog, order, real = backlog_of(store, 3), [], draining.diagnose
+    urgent = []
+
+    def watched(store, work):
+        order.append(work.id)
+        urgent[:] = urgent or [upload(store, "urgent")]
+        return real(store, work)
+
+    monkeypatch.setattr(draining, "diagnose", watched)
+    monkeypatch.setattr(draining, "_BATCH_S", 0)
+    drain(store, "w")
+    assert order == [backlog[0], *urgent, *backlog[1:]]
+    assert {job.attempts for job in jobs.get_jobs(store, backlog)} == {1}
 
 
 def test_a_job_that_two_workers_ran_ends_once(store, monkeypatch):

@@ -3,7 +3,9 @@
 import logging
 import math
 import time
+from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
@@ -19,7 +21,17 @@ from workers.values import storable
 
 log = logging.getLogger(__name__)
 Outcome = list[results.Prepared] | jobs.Failure
+# A commit costs a third of a diagnosis, so the backlog's jobs share one. An upload waits this long for it at most.
+_BATCH_S = 0.15
+_BATCH_JOBS = 8
 _HAND_BACK_TRIES = 10  # a second apart; after that the lease runs out by itself
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    work: jobs.Work
+    outcome: Outcome
+    seconds: float
 
 
 def drain(store: Store, owner: str, turn_s: float | None = None) -> bool:
@@ -28,34 +40,44 @@ def drain(store: Store, owner: str, turn_s: float | None = None) -> bool:
     With it, it starts none after that long and returns True if it stopped for that reason. It then enforces the time
     limit too, which needs the main thread of a process that may be ended.
     """
-    lease_s, deadline = store.config.lease_s, time.monotonic() + (turn_s or math.inf)
+    config, deadline = store.config, time.monotonic() + (turn_s or math.inf)
+    at_once = _BATCH_JOBS if config.max_attempts > 1 else 1  # a crash costs every job of its batch an attempt
     with store.db.write() as connection:
-        work = jobs.claim(connection, owner, lease_s)
-    if work is None:
+        batch = jobs.claim(connection, owner, config.lease_s, at_once)
+    if not batch:
         return False
     try:
-        guard = watchdog(turn_s + store.config.job_time_limit_s) if turn_s else nullcontext()
-        with heartbeat(lambda: jobs.renew(store, owner), lease_s), guard:
-            while work:
-                current_job.set(work.id)
-                started = time.monotonic()
-                outcome = _attempt(store, work, limited=bool(turn_s))
+        guard = watchdog(turn_s + config.job_time_limit_s) if turn_s else nullcontext()
+        with heartbeat(lambda: jobs.renew(store, owner), config.lease_s), guard:
+            while batch:
+                attempts = _run(store, batch, limited=bool(turn_s))
                 out_of_time = time.monotonic() > deadline
-                # One commit ends this job and claims the next.
                 with store.db.write() as connection:
-                    ended = _end(connection, work, outcome, store.config.event_window_s)
-                    work = None if out_of_time else jobs.claim(connection, owner, lease_s)
-                if ended:
-                    _log(outcome, time.monotonic() - started)
+                    ended = [each for each in attempts if _end(connection, each, config.event_window_s)]
+                    if len(attempts) < len(batch):
+                        jobs.hand_back(connection, owner)
+                    batch = [] if out_of_time else jobs.claim(connection, owner, config.lease_s, at_once)
+                _log(ended)
     except (UnavailableError, KeyboardInterrupt):
         _hand_back(store, owner)
         raise
-    finally:
-        current_job.set(None)
     return out_of_time
 
 
-def _attempt(store: Store, work: jobs.Work, limited: bool) -> Outcome:
+def _run(store: Store, batch: Sequence[jobs.Work], limited: bool) -> list[_Attempt]:
+    attempts: list[_Attempt] = []
+    for work in batch:
+        token, started = current_job.set(work.id), time.monotonic()
+        try:
+            attempts.append(_Attempt(work, _outcome(store, work, limited), time.monotonic() - started))
+        finally:
+            current_job.reset(token)
+        if sum(each.seconds for each in attempts) > _BATCH_S:
+            break
+    return attempts
+
+
+def _outcome(store: Store, work: jobs.Work, limited: bool) -> Outcome:
     config = store.config
     try:
         with time_limit(config.job_time_limit_s) if limited else nullcontext():
@@ -65,22 +87,20 @@ def _attempt(store: Store, work: jobs.Work, limited: bool) -> Outcome:
     except FaultReplayError as error:
         return jobs.Failure(code=error.code, message=storable(error.message))
     except OutOfTime:
-        code, reason = "time_limit", f"took over {config.job_time_limit_s:g} s. Raise job_time_limit_s, and retry it."
+        code = "time_limit"
+        reason = f"took over {config.job_time_limit_s:g} s. Raise job_time_limit_s, and retry it."
     except MemoryError:
-        code, reason = (
-            "memory_limit",
-            f"needs over {config.job_memory_limit_mb} MB. Raise job_memory_limit_mb, and retry it.",
-        )
+        code = "memory_limit"
+        reason = f"needs over {config.job_memory_limit_mb} MB. Raise job_memory_limit_mb, and retry it."
     except Exception as error:
         log.exception("the engine raised")
-        code, reason = (
-            "internal_error",
-            f"met a defect in faultreplay ({type(error).__name__}); the worker's log has the trace.",
-        )
+        code = "internal_error"
+        reason = f"met a defect in faultreplay ({type(error).__name__}); the worker's log has the trace."
     return jobs.Failure(code=code, message=f"{work.source} {reason}")
 
 
-def _end(connection: Connection, work: jobs.Work, outcome: Outcome, window_s: float) -> bool:
+def _end(connection: Connection, attempt: _Attempt, window_s: float) -> bool:
+    work, outcome = attempt.work, attempt.outcome
     if not jobs.is_open(connection, work.id):
         return False  # the lease ran out, and another worker finished first
     result = outcome if isinstance(outcome, jobs.Failure) else results.save(connection, work, outcome, window_s)
@@ -88,16 +108,19 @@ def _end(connection: Connection, work: jobs.Work, outcome: Outcome, window_s: fl
     return True
 
 
-def _log(outcome: Outcome, seconds: float) -> None:
-    if isinstance(outcome, jobs.Failure):
-        log.warning("job failed: %s", outcome.message, extra={"code": outcome.code})
-    else:
-        log.info("job done", extra={"outcome": outcome[0].row["outcome"], "seconds": round(seconds, 3)})
+def _log(ended: Sequence[_Attempt]) -> None:
+    for attempt in ended:
+        details = {"job": attempt.work.id, "seconds": round(attempt.seconds, 3)}
+        if isinstance(attempt.outcome, jobs.Failure):
+            log.warning("job failed: %s", attempt.outcome.message, extra={**details, "code": attempt.outcome.code})
+        else:
+            log.info("job done", extra={**details, "outcome": attempt.outcome[0].row["outcome"]})
 
 
 def _hand_back(store: Store, owner: str) -> None:
     for _ in range(_HAND_BACK_TRIES):
         with suppress(UnavailableError):
-            return jobs.hand_back(store, owner)
+            with store.db.write() as connection:
+                jobs.hand_back(connection, owner)
+            return
         time.sleep(1)
-    return None

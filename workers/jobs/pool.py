@@ -44,7 +44,8 @@ class LocalPool:
         for owner, process in self._processes.items():
             process.kill()
             process.join()
-            jobs.hand_back(self._store, owner)
+            with self._store.db.write() as connection:
+                jobs.hand_back(connection, owner)
 
 
 def _work(config: Config, owner: str) -> None:

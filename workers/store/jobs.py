@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import Any, Literal
 
 from pydantic import Field
@@ -119,21 +120,24 @@ def repeat(connection: Connection, job_ids: Sequence[str], priority: int) -> lis
 
 
 _WORK = (jobs.c.id, jobs.c.source, jobs.c.record_hash, jobs.c.files, jobs.c.options, jobs.c.priority, jobs.c.created_at)
-_NEXT = select(jobs.c.seq).where(text(QUEUED)).order_by(jobs.c.priority, jobs.c.seq).limit(1).scalar_subquery()
-_CLAIM = (
-    update(jobs).where(jobs.c.seq == _NEXT).values(status="running", attempts=jobs.c.attempts + 1).returning(*_WORK)
-)
+_NEXT = select(jobs.c.attempts, *_WORK).where(text(QUEUED)).order_by(jobs.c.priority, jobs.c.seq)
+_CLAIM = update(jobs).where(jobs.c.id == bindparam("job")).values(status="running", attempts=jobs.c.attempts + 1)
 _UPDATE = update(jobs).where(jobs.c.id == bindparam("job"))
 _IS_OPEN = select(jobs.c.finished_at.is_(None)).where(jobs.c.id == bindparam("job"))
 
 
 def _work(row: Any) -> Work:
-    return Work(**{**row._mapping, "options": Options(**row.options)})
+    return Work(row.id, row.source, row.record_hash, row.files, Options(**row.options), row.priority, row.created_at)
 
 
-def claim(connection: Connection, owner: str, lease_s: float) -> Work | None:
-    row = connection.execute(_CLAIM, {"owner": owner, "lease_until": now() + timedelta(seconds=lease_s)}).first()
-    return _work(row) if row else None
+def claim(connection: Connection, owner: str, lease_s: float, at_most: int = 1) -> list[Work]:
+    """Only the backlog is claimed several at a time, and a second attempt is alone, so a crash names its cause."""
+    rows = connection.execute(_NEXT.limit(at_most)).all()
+    rows = list(takewhile(lambda row: row.priority == BACKLOG and not row.attempts, rows)) or rows[:1]
+    if rows:
+        lease = {"owner": owner, "lease_until": now() + timedelta(seconds=lease_s)}
+        connection.execute(_CLAIM, [{"job": row.id, **lease} for row in rows])
+    return list(map(_work, rows))
 
 
 def get_work(connection: Connection, job_id: str) -> Work:
@@ -159,11 +163,10 @@ def renew(store: Store, owner: str) -> None:
         connection.execute(update(jobs).where(text(RUNNING), jobs.c.owner == owner).values(lease_until=until))
 
 
-def hand_back(store: Store, owner: str) -> None:
-    """For a worker that stops through no fault of the record: the attempt does not count."""
-    with store.db.write() as connection:
-        own = update(jobs).where(text(RUNNING), jobs.c.owner == owner)
-        connection.execute(own.values(status="queued", attempts=jobs.c.attempts - 1))
+def hand_back(connection: Connection, owner: str) -> None:
+    """For jobs that a worker leaves through no fault of theirs: the attempt does not count."""
+    own = update(jobs).where(text(RUNNING), jobs.c.owner == owner)
+    connection.execute(own.values(status="queued", attempts=jobs.c.attempts - 1))
 
 
 def recover(store: Store, dead_owner: str | None = None) -> list[str]:
