@@ -12,7 +12,7 @@ from benchmarks.service.sweeps import resweep, sweep
 MEASUREMENTS: dict[str, tuple[Callable[[int], Figures], int, str, str]] = {
     "sweep": (sweep, 10_000, "records", "ratio at most 2, and no growth"),
     "resweep": (resweep, 100_000, "files", "ratio at most 3"),
-    "latency": (latency, 10_000, "records in the sweep", "95% under 250 ms idle and under 1000 ms behind it"),
+    "latency": (latency, 10_000, "records in the backlog", "95% under 250 ms idle and under 1000 ms behind it"),
     "lists": (lists, 1_000_000, "diagnoses", "under 100 ms"),
 }
 

@@ -85,7 +85,7 @@ def _follow(
         Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress,
         closing(LocalPool(store)) as pool,
     ):
-        bar = progress.add_task("Sweeping")
+        bar, total = progress.add_task("Sweeping", total=None), 0
         while True:
             walked = bool(wait([walking], _REFRESH_S).done)
             # Alone, it also finishes what an interrupted run left behind.
@@ -94,9 +94,8 @@ def _follow(
                 pool.tend()
             summary = sweeper.summary
             label = "Diagnosing" if walked else f"Sweeping, {summary.files:,} files"
-            progress.update(
-                bar, description=label, total=summary.queued or None, completed=max(summary.queued - left, 0)
-            )
+            total = max(total, summary.queued, left)
+            progress.update(bar, description=label, total=total or None, completed=total - left)
             if walked and not left:
                 return walking.result()
             time.sleep(_REFRESH_S if walked else 0)

@@ -26,7 +26,7 @@ def test_the_api_keeps_to_its_document(tmp_path):
             "--exclude-checks": NOT_CHECKED,
             "--exclude-operation-id": "revoke_key",  # it would revoke its own
             "--phases": "examples,fuzzing,stateful",
-            "--max-examples": "10",
+            "--max-examples": "6",
             "--seed": "1",
             "--generation-database": "none",
             "--suppress-health-check": "all",

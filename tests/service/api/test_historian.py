@@ -13,6 +13,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from service.api.export import cell
 from tests.support.service import fault_files, in_process, line_fault, settings_text, store_diagnosis
 
+DOCS = Path(__file__).parents[3] / "docs"
+
 
 @pytest.fixture(scope="module")
 def diagnosed(tmp_path_factory):
@@ -39,6 +41,15 @@ def test_tag_rows_are_the_same_as_json_and_csv(diagnosed):
     assert diagnosed.get("/v1/tags", after=answer.headers["feed-cursor"]) == {"rows": [], "cursor": 1, "more": False}
     assert diagnosed.http.get("/v1/tags?after=2").json()["code"] == "cursor_ahead"
     assert diagnosed.get("/v1/diagnoses/1/tags")["rows"] == page["rows"]
+
+
+def test_the_manuals_recipe_copies_each_point_once(diagnosed):
+    recipe, points = {}, []
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "api.md").read_text(encoding="utf-8"), re.DOTALL)[1], recipe)
+    cursor = 0
+    for _ in range(2):
+        cursor = recipe["copy_new_results"](diagnosed.http, cursor, lambda *point: points.append(point))
+    assert [value for tag, _, value in points if tag == "north.l1.outcome_code"] == [1]
 
 
 def test_series_hold_the_load_current_and_the_zones_trip(diagnosed):
@@ -73,7 +84,7 @@ def test_metrics_count_jobs_and_requests(diagnosed):
 
 
 def test_the_manual_names_every_route(diagnosed):
-    manual = "".join(page.read_text(encoding="utf-8") for page in (Path(__file__).parents[3] / "docs").glob("*.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
     paths = [path for path in diagnosed.get("/openapi.json")["paths"] if not path.startswith("/v1/studies")]
     assert [path for path in paths if path not in manual] == []
 

@@ -1,7 +1,7 @@
 """`api`, `worker` and `scheduler` as separate processes."""
 
-import json
 import resource
+import signal
 import sys
 import uuid
 from contextlib import ExitStack, closing, contextmanager
@@ -15,10 +15,12 @@ from tests.support.service import (
     REDIS_URL,
     answers,
     configure,
+    descendants,
     fault_files,
     on_postgres_server,
     postgres_database,
     running_service,
+    send,
     settings_text,
     started,
     until,
@@ -42,10 +44,6 @@ def redis_prefix():
                 redis.delete(key)
 
 
-def jobs_done_in(log):
-    return [json.loads(line)["job"] for line in log.read_text().splitlines() if '"job done"' in line]
-
-
 @pytest.mark.postgres
 def test_two_workers_share_a_sweep_and_an_upload_overtakes_it(tmp_path):
     for number in range(300):
@@ -61,22 +59,21 @@ def test_two_workers_share_a_sweep_and_an_upload_overtakes_it(tmp_path):
         }
 
         def machine(name, command):
-            log = tmp_path / f"{name}.log"
-            stack.enter_context(
-                started([*OWN_COMMAND, command, "--data-dir", configure(tmp_path / name, **shared)], log)
-            )
-            return log
+            arguments = [*OWN_COMMAND, command, "--data-dir", configure(tmp_path / name, **shared)]
+            return stack.enter_context(started(arguments, tmp_path / f"{name}.log")).pid
 
         machine("scheduler", "scheduler")
+        workers = [machine(name, "worker") for name in ("one", "two")]
         service = stack.enter_context(running_service(tmp_path, "api", **shared))
+        until(lambda: all(map(descendants, workers)))
+        stack.callback(send, signal.SIGCONT, workers)
+        send(signal.SIGSTOP, workers)  # so that both meet the whole backlog
         service.http.put("/v1/sweeps/all", json={"source": str(tmp_path / "relays"), "settle_s": 0}).raise_for_status()
         run_id = service.http.post("/v1/sweeps/all/runs").json()["id"]
         until(lambda: service.get(f"/v1/runs/{run_id}")["status"] == "done")
-        logs = [machine(name, "worker") for name in ("one", "two")]
-        until(lambda: all(map(jobs_done_in, logs)))
-
-        assert service.diagnose(fault_files(), settings=settings_text())["status"] == "done"
-        assert jobs.count_by_status(service.store, run_id)["queued"] > 0
+        (upload,) = service.post(fault_files(), settings=settings_text()).json()["jobs"]
+        send(signal.SIGCONT, workers)
+        until(lambda: all('"job done"' in (tmp_path / f"{name}.log").read_text() for name in ("one", "two")))
 
         # The database goes away in the middle of the backlog.
         name = make_url(shared["database_url"]).database
@@ -92,6 +89,7 @@ def test_two_workers_share_a_sweep_and_an_upload_overtakes_it(tmp_path):
         assert jobs.count_by_status(service.store, run_id) == {"done": 300}
         told = [item["entry"]["job_id"] for item in service.get("/v1/feed", limit=500)["items"]]
         assert len(told) == len(set(told)) == 301
+        assert told.index(upload["id"]) < 100
 
 
 @pytest.mark.slow

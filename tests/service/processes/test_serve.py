@@ -1,42 +1,38 @@
 """`serve` as real processes: starting, stopping, and kill -9 of each part."""
 
 import json
-import os
 import signal
 import stat
 import subprocess
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from service.server import OWN_COMMAND
 from tests.support.receiver import receiver
-from tests.support.service import answers, fault_files, free_port, running_service, settings_text, until, write_files
+from tests.support.service import (
+    answers,
+    descendants,
+    fault_files,
+    free_port,
+    running_service,
+    send,
+    settings_text,
+    until,
+    write_files,
+)
 from workers.store import feed, jobs
 
 RECOVERY_S = 30
 
 
-def descendants(pid):
-    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True, check=True).stdout
-    pairs = [tuple(map(int, line.split())) for line in listing.splitlines()]
-    found = [pid]
-    for parent in found:
-        found += [child for child, its_parent in pairs if its_parent == parent]
-    return found[1:]
+def state(pid):
+    return subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()[:1]
 
 
 def alive(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True, check=False).stdout
-    return state.strip()[:1] not in ("", "Z")
-
-
-def kill(pids):
-    for pid in pids:
-        with suppress(ProcessLookupError):
-            os.kill(pid, signal.SIGKILL)
+    return state(pid) not in ("", "Z")
 
 
 def test_an_upload_is_diagnosed_and_everything_stops_cleanly(tmp_path):
@@ -66,13 +62,20 @@ def accept(service, batch, count=60):
     return [job["id"] for job in answer.json()["jobs"]]
 
 
-def stop_mid_job(service):
-    """Freezes the workers while one of them holds a job, and returns their process ids."""
-    pool = until(lambda: jobs.list_jobs(service.store, "running") and descendants(service.children()["worker"]))
-    for pid in pool:
-        os.kill(pid, signal.SIGSTOP)
-    assert jobs.list_jobs(service.store, "running")
-    return pool
+def freeze_mid_job(service):
+    """Uploads until the workers are caught holding a job. Returns the jobs' ids and the frozen processes."""
+    until(lambda: len(descendants(service.children()["worker"])) == 2)
+    pool, ids = descendants(service.children()["worker"]), []
+
+    def caught():
+        if not jobs.count_open(service.store):
+            ids.extend(accept(service, len(ids)))
+        send(signal.SIGSTOP, pool)
+        until(lambda: all(state(pid) == "T" for pid in pool))
+        return jobs.list_jobs(service.store, "running") or send(signal.SIGCONT, pool)
+
+    until(caught)
+    return ids, pool
 
 
 def assert_each_ends_once(service, ids):
@@ -85,29 +88,28 @@ def assert_each_ends_once(service, ids):
 @pytest.mark.slow
 def test_nothing_is_lost_when_a_worker_or_the_broker_is_killed(tmp_path):
     with running_service(tmp_path) as service:
-        ids = accept(service, "worker")
-        kill(stop_mid_job(service))
+        ids, pool = freeze_mid_job(service)
+        send(signal.SIGKILL, pool)
         assert_each_ends_once(service, ids)
         assert max(job.attempts for job in jobs.get_jobs(service.store, ids)) == 2
 
         # The workers are frozen, so the messages that would wake them die with the broker.
         worker = service.children()["worker"]
-        os.kill(worker, signal.SIGSTOP)
+        send(signal.SIGSTOP, [worker])
         ids = accept(service, "broker", 5)
-        kill([service.children()["broker"]])
+        send(signal.SIGKILL, [service.children()["broker"]])
         ids += accept(service, "meanwhile", 5)
-        os.kill(worker, signal.SIGCONT)
+        send(signal.SIGCONT, [worker])
         assert_each_ends_once(service, ids)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("victims", ["the API", "everything"])
-def test_nothing_is_lost_when_the_service_is_killed(tmp_path, victims):
-    with running_service(tmp_path) as service:
-        ids = accept(service, "before")
-        stop_mid_job(service)
+@pytest.mark.parametrize(("victims", "config"), [("the API", {"lease_s": 4}), ("everything", {})])
+def test_nothing_is_lost_when_the_service_is_killed(tmp_path, victims, config):
+    with running_service(tmp_path, **config) as service:
+        ids, _ = freeze_mid_job(service)
         others = descendants(service.process.pid)
-        kill([service.process.pid, *(others if victims == "everything" else ())])
+        send(signal.SIGKILL, [service.process.pid, *(others if victims == "everything" else ())])
         until(lambda: not any(map(alive, others)), 10)
     with running_service(tmp_path) as service:
         assert_each_ends_once(service, ids)
