@@ -106,7 +106,9 @@ def direction_in_doubt(episode: Episode, fault: Fault, trip: Trip, place: Place)
     if ended_with_our_opening(account.events.scene, fault):
         text = "The voltage came back as the current stopped, as for a forward fault seen through reversed CTs."
         return undecided(text, check)
-    if episode.functions & UNIT_FUNCTIONS and line is None:
+    if line is None and not episode.functions & UNIT_FUNCTIONS:
+        return undecided("Without line data, reversed CTs cannot be ruled out.", check, "maloperation")
+    if line is None:
         name = other_function(episode) or "a unit scheme"
         return undecided(f"The trip was by {name}, which took the fault as internal: the CTs may be reversed.", check)
     return None

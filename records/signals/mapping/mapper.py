@@ -59,6 +59,8 @@ def map_channels(record: Record, settings: Settings | None = None, bay: str | No
     analogs = Analogs.of(record, layout.labels, layout.survey, [*layout.waves, chosen.lead], len(circuits))
     own = {c: owned[c.number] + ownership.share_loose(record, c, circuits[0], owned, loose) for c in circuits}
     result, warnings, doubts = _chosen_bay(layout, analogs, chosen, circuits, own[chosen], settings)
+    if chosen is not circuits[0] and settings.channels.trip is None and not ownership.has_tripped(owned[chosen.number]):
+        doubts += ownership.borrowed_trip(result)
     bays = tuple(result if c is chosen else _bay(analogs, c, circuits[0], own[c], _NO_SETTINGS)[0] for c in circuits)
     return ChannelMap(result, bays, tuple(warnings), tuple(doubts))
 

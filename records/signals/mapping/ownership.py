@@ -9,6 +9,7 @@ from records.signals.mapping.signals import Candidate
 from records.signals.mapping.status_names import Certainty, word_tags
 from records.signals.mapping.text import features, squash, without_quantity
 from records.signals.mapping.topology import Topology
+from records.signals.roles import Bay
 
 
 def by_name(
@@ -83,3 +84,13 @@ def share_loose(
         and not (circuit.number in with_trips and candidate.meaning.role in ("trip", "start"))
         and currents.stops_after(float(record.time_s[candidate.channel.edges[0]]))
     ]
+
+
+def borrowed_trip(bay: Bay) -> list[str]:
+    """A doubt for a bay that shares an unnamed trip with a more affected one, as a line's reactor does."""
+    name = next((signal.name for signal in bay.signals if signal.role == "trip" and signal.asserted_s), None)
+    return (
+        [f"The trip signal '{name}' names no bay and may be another's. Set channels.trip to confirm it."]
+        if name
+        else []
+    )

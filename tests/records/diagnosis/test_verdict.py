@@ -192,3 +192,20 @@ def test_a_blip_of_the_trip_contact_before_a_good_trip_is_not_a_trip():
     trip = StatusChannel(1, "Trip", record.samples, False, edges)
     diagnosis = diagnose(replace(record, status=(trip,)), settings)
     assert (conclusion(diagnosis), diagnosis.observed.trip_s) == (RIGHT, pytest.approx(0.125, abs=0.001))
+
+
+def test_a_reactor_that_stops_with_its_line_is_not_convicted_by_the_line_s_trip():
+    record, _ = simulated(fault="AG", trip_after_s=QUICK_S)
+    line = [replace(c, name=f"Line 1 {c.name}") for c in record.analog if c.name in ("IA", "IB", "IC")]
+    reactor = [replace(c, name=c.name.replace("Line 1", "Reactor 7"), raw=-0.2 * c.raw) for c in line]
+    channels = [*(c for c in record.analog if c.name in ("VA", "VB", "VC")), *line, *reactor]
+    record = replace(record, analog=tuple(replace(c, index=n, circuit="") for n, c in enumerate(channels, 1)))
+    diagnosis = diagnose(with_signals(record, Distance_trip=0.125), bay="Reactor")
+    assert conclusion(diagnosis) == OPEN
+    assert any("names no bay" in warning for warning in diagnosis.warnings)
+
+
+def test_a_reverse_fault_is_not_blamed_without_line_data():
+    record, _ = simulated(position=-0.1, trip_after_s=QUICK_S, lasts_s=0.15)
+    verdict = diagnose(with_signals(record, Distance_trip=0.125)).verdict
+    assert (verdict.outcome, verdict.leans) == ("indeterminate", "maloperation")
