@@ -10,12 +10,13 @@ import records
 from benchmarks.generated import recorder
 
 USUAL_SAMPLES = 4000
-ROW_BYTES = 8 + 2 * 32 + 2 * 4
+# Samples, analog channels and status channels. A binary row is 80 bytes with 32 and 64, and 22 with 6 and 16.
 SIZES = {
-    "usual": USUAL_SAMPLES,
-    "10x": 10 * USUAL_SAMPLES,
-    "100x": 100 * USUAL_SAMPLES,
-    "200 MB": 200_000_000 // ROW_BYTES,
+    "usual": (USUAL_SAMPLES, 32, 64),
+    "10x": (10 * USUAL_SAMPLES, 32, 64),
+    "100x": (100 * USUAL_SAMPLES, 32, 64),
+    "200 MB": (200_000_000 // 80, 32, 64),
+    "6 ch.": (200_000_000 // 22, 6, 16),
 }
 _PROBE = """
 import json, re, sys, time, pathlib
@@ -32,8 +33,8 @@ print(json.dumps([time.process_time() - began_s, peak_mb() - start_mb, [fault.ty
 
 def growth_rows(scratch: Path) -> Iterator[tuple[str, float, float, float]]:
     """The size's name, its DAT in MB, the seconds to a verdict, and the peak memory over start-up in MB. Linux only."""
-    for name, samples in SIZES.items():
-        cfg, dat = records.write(recorder(samples), scratch / "long.cfg")
+    for name, shape in SIZES.items():
+        cfg, dat = records.write(recorder(*shape), scratch / "long.cfg")
         output = subprocess.run([sys.executable, "-c", _PROBE, cfg], check=True, capture_output=True).stdout
         time_s, memory_mb, found = json.loads(output)
         if found != ["AG"]:
