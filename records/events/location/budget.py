@@ -10,6 +10,8 @@ NINE_IN_TEN = 1.645  # standard deviations
 RATIO_ERROR = 0.015  # of CT, VT and line data together; 2.5% nine times in ten
 FLOOR_PU = 0.002  # sag, and where the transformers stand
 UNEVEN_PU = 0.01  # at mid-line: transposition and changes of tower even out only over the whole length
+LONG_KM = 200.0  # from here lines are usually compensated, and line tables seldom say how
+LONG_LINE_PU = 0.04  # about the error on public records of such lines
 WIDEST_PU = 0.25  # an interval that reaches further than this either way places nothing
 SHORT_CYCLES = 0.75  # in less, the fit cannot reject an offset in the voltage
 SHORTEST_CYCLES = 0.4
@@ -65,6 +67,8 @@ def charge_window(budget: Budget, end: Terminal, scale_pu: float) -> None:
 def charge_line(budget: Budget, line: Line, per_unit: float) -> None:
     """Where the line is not the uniform one that the settings describe."""
     budget.add(UNEVEN_PU * math.sqrt(max(4 * per_unit * (1 - per_unit), 0.0)))
+    if (line.length_km or 0) > LONG_KM:
+        budget.add(LONG_LINE_PU, "A line this long often has reactors or capacitors that the line data leave out.")
     if line.series_compensated:
         budget.doubt(
             "The line is series compensated: the capacitor and its varistor change the impedance seen, so "

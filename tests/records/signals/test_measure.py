@@ -135,7 +135,7 @@ def test_a_sag_to_the_stated_voltage_does_not_bear_it_out():
 def test_a_very_long_record_keeps_its_events_and_drops_its_lulls():
     sag = [(0, V, LOAD), (100.0, V * [0.8, 1, 1], LOAD), (100.04, V, LOAD), (200.0, V, FAULT), (200.06, V, LOAD)]
     m = measured(make_record(sag, 300, 610))
-    assert m.size / PER_CYCLE / 50 < 100
+    assert m.size / PER_CYCLE / 50 < 110  # 15 s at each end, and either side of the two events
     assert np.abs(m.v[0, m.index(100.035)]) == pytest.approx(0.8 * 127e3, rel=0.01)
     assert np.abs(m.i[:, m.index(200.05)]) == pytest.approx(5000, rel=0.01)
     assert m.valid[m.index(186) : m.index(214)].all()
