@@ -103,7 +103,10 @@ def _in_service(v: ComplexArray, i: ComplexArray, noise_a: float) -> BoolArray:
     level, steady = _steady_levels(np.abs(v))
     power = (v * i.conj()).sum(axis=0)
     faulted = (np.abs(power.imag) > np.abs(power.real)) & (current_a * FAULT_OHM > level)
-    return in_service | ~(in_service & steady & ~faulted & (level > RINGING_SHARE * level.max())).any()
+    steady_cycles: BoolArray = (
+        in_service | ~(in_service & steady & ~faulted & (level > RINGING_SHARE * level.max())).any()
+    )
+    return steady_cycles
 
 
 def _healthy_v(size_v: FloatArray) -> float:
