@@ -11,6 +11,7 @@ from records.diagnosis.model import (
     Verdict,
 )
 from records.diagnosis.timeline import timeline
+from records.diagnosis.verdict import NOT_ANALYSED
 from records.elements.trace import ElementTrace
 from records.events.model import Fault, Indicators, Observed
 from records.record import Record
@@ -46,7 +47,7 @@ def assemble(
         ),
         verdict=verdict,
         bay=bay.name if bay else None,
-        bays=tuple(_bay_summary(other, bay) for other in channels.bays),
+        bays=tuple(_bay_summary(other, bay, verdict) for other in channels.bays),
         channels=_channel_choices(bay) if bay else {},
         signals=tuple(SignalChoice(index=s.index, name=s.name, role=s.role, asserted_s=s.asserted_s) for s in signals),
         settings=resolved.used,
@@ -70,11 +71,11 @@ def assemble(
     )
 
 
-def _bay_summary(bay: Bay, chosen: Bay | None) -> BaySummary:
+def _bay_summary(bay: Bay, chosen: Bay | None, verdict: Verdict) -> BaySummary:
     return BaySummary(
         name=bay.name,
         chosen=chosen is not None and bay.name == chosen.name,
-        affected=bay.affected,
+        affected=bay.affected and verdict.rule != NOT_ANALYSED,  # with no phasors, no bay shows an event
         disturbance=bay.disturbance,
         currents=tuple(pick.index for pick in bay.currents or () if pick),
     )

@@ -27,6 +27,7 @@ _REPAIRS = {
     "ct_polarity": "Prove each CT's polarity against a known load flow.",
     "ct_saturation": "Check the CT's knee point and burden against this fault current.",
 }
+NOT_ANALYSED = "not_analysed"
 MOST_OTHER_EPISODES = 8
 
 
@@ -79,7 +80,7 @@ def not_analysed(reason: str, missing: str) -> Verdict:
     return Verdict(
         outcome="indeterminate",
         summary=f"The record cannot be analysed: {reason}.",
-        rule="not_analysed",
+        rule=NOT_ANALYSED,
         confidence="low",
         next_steps=(f"Supply {missing}.",),
         missing=(missing,),

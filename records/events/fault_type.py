@@ -39,7 +39,7 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
     # A network's positive- and negative-sequence impedances are equal; a converter's and a load's are not.
     unlike = np.abs(v012[1] * i012[2] - v012[2] * i012[1]) > 0.35 * (np.abs(v012[1]) * i2 + np.abs(v012[2]) * i1)
     by_voltage = (
-        telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & ~scene.wiring.disagrees
+        telling & (weak | saturated | (unlike & (np.minimum(v1, v2) > 2 * TELLING_PU))) & (not scene.wiring.disagrees)
     )
     types = _phases(i012, scene.current_rotation, blurred)
     if by_voltage.any():

@@ -128,6 +128,8 @@ def _step_in_swing(scene: Scene, step: Step) -> StepKind | None:
         return None
     if not is_drifting(scene, step.at - GUARD) or scene.open[:, step.stop - 1].any():
         return None
+    if step.after.current_a < LOST_SHARE * step.before.current_a:
+        return "opening"  # of the far end, or through a breaker's resistors
     if scene.voltage_unbalance_pu(step.change.v) > UNBALANCE_PU:
         return "fault" if scene.current_unbalance_a(step.change.i) > 2 * scene.dead_a else None
     if scene.per_unit(step.change.v).max() < UNBALANCE_PU:
@@ -236,7 +238,7 @@ def _unbalanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
         return "load"
     if sag_pu > DEEP_SAG_PU or (more_voltage and sag_pu > SAG_PU):
         return "fault"
-    needed = FAULT_STEP_SHARE if scene.per_unit(change.v).max() > NO_RESPONSE_PU else 1.0
+    needed = FAULT_STEP_SHARE if _responds(scene, step) else 1.0
     return "fault" if more_current and change.current_a > needed * before.current_a else "unclear"
 
 
@@ -244,7 +246,7 @@ def _balanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
     after, load_a = step.after, step.before.current_a
     if sag_pu > DEEP_SAG_PU:
         return "fault"
-    if scene.per_unit(step.change.v).max() < NO_RESPONSE_PU:
+    if not _responds(scene, step):
         if after.current_a > OVERCURRENT * load_a:
             return "fault"
         return "unclear" if after.current_a > 2 * load_a else "load"
@@ -261,6 +263,10 @@ def _balanced_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
     if sag_pu > SAG_PU and _is_cleared_elsewhere(scene, step):
         return "fault"
     return "load" if np.isfinite(lines) and power.imag > 0 else "unclear"
+
+
+def _responds(scene: Scene, step: Step) -> bool:
+    return bool(np.abs(step.change.v).max() > NO_RESPONSE_PU * scene.m.nominal_v + scene.m.noise_v)
 
 
 def _is_cleared_elsewhere(scene: Scene, step: Step) -> bool:

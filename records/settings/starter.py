@@ -80,6 +80,9 @@ def starting_toml(record: Record, bay: str | None = None) -> str:
     measured = measure(record, channels.chosen, known) if channels.chosen else ""
     top = {key: value for key, value in settings_to_dict(known).items() if not isinstance(value, dict | list)}
     tables = settings_to_toml(known).removeprefix(toml_pairs(top)).strip()
+    tables = tables.replace(
+        "\ncomplete = false", "\ncomplete = false  # set it true once every tripping element is here"
+    )
     blocks = [
         _comment(f"Settings for {PurePath(record.source).name}. Ohms and amperes are primary.")
         + _comment("Lines that start with # are examples: remove the # and put in this relay's values."),

@@ -47,7 +47,7 @@ def read_unit(text: str) -> Unit:
     unit = fold(text).strip("[]() \"'").replace(" ", "")
     if unit in ("в/кв", "v/kv"):
         return Unit("voltage", ratio_in_kv=True)
-    for ending in ("", "sec", "pri", "prim", "(sec", "(pri", "(s", "(p"):
+    for ending in ("", ".", "sec", "pri", "prim", "(sec", "(pri", "(s", "(p"):
         if (found := _UNITS.get(unit.removesuffix(ending))) is not None:
             return found
     return Unit()

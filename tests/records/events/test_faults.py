@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from records.pipeline import diagnose
-from records.studies.simulation.situations import Charging, Load, SwingFault, UnevenClosing
+from records.studies.simulation.situations import Charging, Load, Swing, SwingFault, UnevenClosing
 from tests.support.damage import between, clipped, without
 from tests.support.events import FAULT_TYPES, QUICK_S, changed, detected, diagnosed, index_of, simulated
 from tests.support.signals import balanced, make_record, polar
@@ -136,3 +138,17 @@ def test_a_clipped_fault_current_is_a_fault_and_not_inrush_or_saturation():
     record, settings = simulated(fault="AG", position=0.2, inception_deg=0, trip_after_s=0.06)
     diagnosis = diagnose(clipped(record, [index_of(record, "IA")], 0.4), settings)
     assert (diagnosis.faults[0].type, detected(diagnosis)) == ("AG", {"clipping"})
+
+
+def test_a_swing_s_current_that_is_cut_down_unevenly_is_an_opening():
+    record, settings = simulated(Swing, duration_s=0.7)
+    for phase, left, voltage in (("A", 0.15, 1.0), ("B", 0.08, 0.85), ("C", 0.06, 1.1)):
+        record = changed(record, [f"I{phase}"], lambda t, i, left=left: i * np.where(t < 0.53, 1, left))
+        record = changed(record, [f"V{phase}"], lambda t, v, voltage=voltage: v * np.where(t < 0.53, 1, voltage))
+    assert not diagnose(record, settings).faults
+
+
+def test_a_unit_with_a_full_stop_is_the_same_unit():
+    record, settings = simulated(position=0.4, trip_after_s=QUICK_S)
+    record = replace(record, analog=tuple(replace(c, unit=c.unit + "." * (c.name == "VA")) for c in record.analog))
+    assert diagnose(record, settings).faults[0].location.per_unit == pytest.approx(0.4, abs=0.01)
