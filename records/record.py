@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,10 @@ class StatusChannel:
     phase: str = ""
     circuit: str = ""
     normal: bool = False
+
+    @classmethod
+    def from_values(cls, index: int, name: str, values: BoolArray) -> Self:
+        return cls(index, name, values.size, bool(values[0]), np.flatnonzero(np.diff(values)) + 1)
 
     @property
     def values(self) -> BoolArray:

@@ -15,6 +15,7 @@ from records.diagnosis.verdict import NOT_ANALYSED
 from records.elements.trace import ElementTrace
 from records.events.model import Fault, Indicators, Observed
 from records.record import Record
+from records.signals.mapping.overrides import CURRENTS, LINE_VOLTAGES, SECOND_CURRENTS, VOLTAGES
 from records.signals.roles import Bay, ChannelMap
 from records.version import VERSION
 
@@ -83,11 +84,9 @@ def _bay_summary(bay: Bay, chosen: Bay | None, verdict: Verdict) -> BaySummary:
 
 def _channel_choices(bay: Bay) -> dict[str, ChannelChoice]:
     picks = {
-        **dict(
-            zip(("vab", "vbc", "vca") if bay.line_to_line else ("va", "vb", "vc"), bay.voltages or (), strict=False)
-        ),
-        **dict(zip(("ia", "ib", "ic"), bay.currents or (), strict=False)),
-        **dict(zip(("ia2", "ib2", "ic2"), bay.second_currents or (), strict=False)),
+        **dict(zip(LINE_VOLTAGES if bay.line_to_line else VOLTAGES, bay.voltages or (), strict=False)),
+        **dict(zip(CURRENTS, bay.currents or (), strict=False)),
+        **dict(zip(SECOND_CURRENTS, bay.second_currents or (), strict=False)),
         "residual": bay.residual,
         "parallel_residual": bay.parallel_residual,
     }

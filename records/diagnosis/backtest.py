@@ -50,7 +50,7 @@ def backtest(analyse: Callable[[Settings | None], Analysis], settings: Settings)
     """
     before = analyse(None)
     unstated = (key for key in _OF_THE_RECORD if key not in settings.model_fields_set)
-    kept = {key: getattr(before.settings, key) for key in unstated} if before.settings else {}
+    kept = {key: getattr(before.settings, key) for key in unstated}
     return compare(before, analyse(settings.model_copy(update=kept)))
 
 
@@ -61,13 +61,13 @@ def compare(before: Analysis, after: Analysis) -> Comparison:
     same = Comparison(source=diagnosis.source, effect="unknown", event="", outcome=verdict.outcome, kind=verdict.kind)
     if reason := _why_not_replayed(after):
         return same.model_copy(update={"reason": reason})
-    comparisons = []
+    comparisons, unreplayed = [], _why_not_replayed(before)
     for event, fault, spans_s in _events(before):
-        old = _recorded(before, spans_s) if _why_not_replayed(before) else _replayed(before, spans_s)
+        old = _recorded(before, spans_s) if unreplayed else _replayed(before, spans_s)
         new = _replayed(after, spans_s)
         effect = _effect(old, new, _trip_was_due(before, spans_s, fault), verdict.kind == "slow_trip")
         comparisons.append(same.model_copy(update={"event": event, "before": old, "after": new, "effect": effect}))
-    if _why_not_replayed(before) and not (diagnosis.observed.has_trip_signal or diagnosis.observed.trips):
+    if unreplayed and not (diagnosis.observed.has_trip_signal or diagnosis.observed.trips):
         reason = "it has neither settings of its own nor a trip signal to compare with"
         return comparisons[0].model_copy(update={"effect": "unknown", "reason": reason})
     return min(comparisons, key=lambda each: _ORDER.index(each.effect))

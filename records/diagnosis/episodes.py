@@ -57,6 +57,11 @@ class Episode:
         return next((replayed for replayed in self.replayed if replayed.firm), None)
 
     @property
+    def backup_due(self) -> Replayed | None:
+        """The same, among the delayed elements."""
+        return next((replayed for replayed in self.replayed if replayed.firm and replayed.delayed), None)
+
+    @property
     def opened_s(self) -> float | None:
         poles = self.account.events.observed.poles
         return next(
@@ -91,8 +96,7 @@ def episodes_of(account: Account) -> list[Episode]:
         trips = [trip for trip in trips if trip not in own]
         trip = own[0] if own else _standing_trip(account, fault)
         functions = _functions(account, trip)
-        end_s = fault.cleared_s or fault.stages[-1].end_s
-        end_s = min(end_s, following.inception_s) if following else end_s
+        end_s = min(fault.end_s, following.inception_s) if following else fault.end_s
         where = whereabouts(account, fault, ends, trip, set(functions))
         episodes.append(Episode(account, fault, trip, fault.inception_s, end_s, functions, where))
     for trip in trips:

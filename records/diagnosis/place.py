@@ -7,7 +7,7 @@ from records.diagnosis.account import IMPEDANCE_ERROR, Account
 from records.diagnosis.finding import REMOTE_RECORD
 from records.events.location.one_ended import locate
 from records.events.model import Fault, Location, Trip
-from records.signals.loops import LOOPS, faulted_loops, loop_currents, loop_voltages, residual_factor
+from records.signals.loops import faulted_rows, loop_currents, loop_voltages, residual_factor
 from records.signals.measurements import PER_CYCLE, WINDOW
 
 if TYPE_CHECKING:
@@ -95,8 +95,8 @@ def _moves_with_swing(account: Account, fault: Fault) -> bool:
     first, last = m.index(fault.inception_s) + WINDOW + PER_CYCLE // 8, m.index(fault.stages[0].end_s) - PER_CYCLE // 8
     if last - first < PER_CYCLE // 2:
         return True
-    at, row = [first, min(last, first + 3 * PER_CYCLE)], LOOPS.index(faulted_loops(fault.type)[0])
-    k0 = residual_factor(line.z1.value, line.z0.value if line.z0 else 3 * line.z1.value)
+    at, row = [first, min(last, first + 3 * PER_CYCLE)], faulted_rows(fault.type)[0]
+    k0 = residual_factor(line.z1.value, line.likely_z0_ohm)
     early, late = loop_voltages(m.v[:, at])[row] / loop_currents(m.i[:, at], k0)[row]
     return bool(abs(late - early) > IMPEDANCE_ERROR * abs(line.z1.value))
 

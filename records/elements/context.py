@@ -12,9 +12,9 @@ from records.elements.memory import advance
 from records.elements.settling import steady
 from records.events.model import Fault, Indicators
 from records.settings.base import Rotation
-from records.signals.loops import LOOPS, faulted_loops, loop_voltages
+from records.signals.loops import LOOP_SCALE, LOOPS, faulted_loops, loop_voltages
 from records.signals.measurements import PER_CYCLE, WINDOW, Measurements
-from records.signals.sequence import A, sequence
+from records.signals.sequence import balanced, sequence
 
 if TYPE_CHECKING:
     from records.settings.model import Settings
@@ -25,7 +25,6 @@ LONGEST_MEMORY_S = 2.0  # what numerical relays hold a collapsed voltage for
 NOISE_MULTIPLE = 5.0
 LEAST_SHARE_OF_PEAK = 0.005  # of the record's greatest current: what a CT's tail leaves after an interruption
 LEAST_SHARE_OF_PHASES = 0.05  # of the greatest phase: less is an open pole's induced or charging current
-LOOP_SCALE = np.array([1.0, 1.0, 1.0, 3**0.5, 3**0.5, 3**0.5])[:, None]  # each loop's voltage, per unit of a phase's
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +135,7 @@ class Context:
 
     @cached_property
     def loop_v_pu(self) -> FloatArray:
-        size_pu: FloatArray = np.abs(self.loop_v) * (1 / (LOOP_SCALE * self.m.nominal_v))
+        size_pu: FloatArray = np.abs(self.loop_v) * (1 / (LOOP_SCALE[:, None] * self.m.nominal_v))
         return size_pu
 
     def polarising(self, memory_s: float) -> tuple[ComplexArray, FloatArray]:
@@ -149,8 +148,8 @@ class Context:
         if key not in self.shared:
             positive = self._remembered(sequence(self.m.v, self.rotation)[1], memory_s)
             size = np.abs(positive)
-            phases = np.array([1, A * A, A] if self.rotation == "ABC" else [1, A, A * A])
-            units = loop_voltages(phases)[:, None] / LOOP_SCALE * (positive / np.maximum(size, 1e-30))
+            phases = balanced(self.rotation)
+            units = loop_voltages(phases)[:, None] / LOOP_SCALE[:, None] * (positive / np.maximum(size, 1e-30))
             self.shared[key] = units, size / self.m.nominal_v
         result: tuple[ComplexArray, FloatArray] = self.shared[key]
         return result

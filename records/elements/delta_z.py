@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from records.arrays import BoolArray, ComplexArray, FloatArray
-from records.elements.context import LIVE_PU, LOOP_SCALE, Context
+from records.elements.context import LIVE_PU, Context
 from records.elements.geometry import TINY, Outline, arc
 from records.elements.loops import GROUND, PHASE, Loops
 from records.elements.mho import Circular, mho_circle
@@ -15,7 +15,7 @@ from records.elements.short_window import ACTIVE, drop_across, running_sum
 from records.elements.trace import Reading, VoltagePlane
 from records.settings.base import AnyCase, Numeric, within
 from records.settings.network import Line
-from records.signals.loops import LOOPS
+from records.signals.loops import LOOP_SCALE, LOOPS
 from records.signals.measurements import PER_CYCLE
 from records.signals.sequence import sequence
 
@@ -103,7 +103,7 @@ class DeltaZ(Circular):
             context.carrying(None)
         )  # an open pole, before or after, switches the element off
         started[:, now] = quiet[then] & closed[then] & closed[now] & (context.loop_v_pu[:, then] > HEALTHY_PU)
-        started &= np.abs(source - reference) > START_PU * context.m.nominal_v * LOOP_SCALE
+        started &= np.abs(source - reference) > START_PU * context.m.nominal_v * LOOP_SCALE[:, None]
         for span in context.spans:
             frozen = span.frozen(source)
             started[:, span.samples] = frozen is not None and context.loop_v_pu[:, span.before, None] > LIVE_PU

@@ -98,6 +98,11 @@ class Distance(Element):
     def own_loops(self) -> tuple[str, ...]:
         return {"all": LOOPS, "phase": PHASE_LOOPS, "ground": GROUND_LOOPS}[self.loops]
 
+    @property
+    def grounds(self) -> tuple[bool, ...]:
+        """For each kind of loop that it measures, phase first: whether that is the ground kind."""
+        return {"all": (False, True), "phase": (False,), "ground": (True,)}[self.loops]
+
     def connection(self, line: Line | None) -> Connection:
         km = line.z0m.value / (3 * line.z1.value) if self.parallel_compensation and line and line.z0m else 0j
         if self.kr is not None and self.kx is not None:

@@ -58,7 +58,7 @@ def signalled_trips(signals: tuple[Signal, ...], trip_time_s: float | None) -> l
 
 def trips_for(fault: Fault, trips: list[Trip] | tuple[Trip, ...], following: Fault | None) -> list[Trip]:
     """The trips that answer a fault."""
-    until_s = (fault.cleared_s or fault.stages[-1].end_s) + LATE_TRIP_S
+    until_s = fault.end_s + LATE_TRIP_S
     if following:
         until_s = min(until_s, following.inception_s - TRIP_BEFORE_INCEPTION_S)
     return [trip for trip in trips if fault.inception_s - TRIP_BEFORE_INCEPTION_S <= trip.time_s < until_s]
@@ -129,7 +129,7 @@ def find_breaker_failure(scene: Scene, faults: list[Fault], observed: Observed) 
     allowed_s = scene.settings.scheme.breaker_failure_s or max(SLOWEST_BREAKER_S, 4 * m.cycle_s)
     for fault, following in zip(faults, [*faults[1:], None], strict=False):
         trips = [trip for trip in trips_for(fault, observed.trips, following) if trip.basis != "currents"]
-        end_s = fault.cleared_s or fault.stages[-1].end_s
+        end_s = fault.end_s
         if not trips or end_s - trips[0].time_s <= allowed_s:
             continue
         at = m.index(trips[0].time_s + allowed_s)

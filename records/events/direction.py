@@ -5,7 +5,7 @@ import numpy as np
 from records.arrays import ComplexArray, FloatArray
 from records.events.model import Direction, FaultType
 from records.events.scene import Scene, State
-from records.signals.loops import LOOPS, faulted_loops, loop_voltages
+from records.signals.loops import faulted_rows, loop_voltages
 from records.signals.measurements import PER_CYCLE
 from records.signals.sequence import sequence
 
@@ -45,7 +45,7 @@ def direction_of(
 
 def _by_memory(before: State, change: State, fault_type: FaultType) -> Direction | None:
     """A stiff bus hardly moves, but the fault current still lags the voltage that drove it."""
-    rows = [LOOPS.index(loop) for loop in faulted_loops(fault_type)]
+    rows = faulted_rows(fault_type)
     driving = loop_voltages(before.v)[rows] * np.exp(-1j * FAULT_CURRENT_LAG_RAD)
     return _sign(driving * loop_voltages(change.i)[rows].conj())
 

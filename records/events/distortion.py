@@ -7,6 +7,7 @@ import numpy as np
 from records.arrays import BoolArray, FloatArray, IntArray, runs
 from records.events.scene import Scene
 from records.signals.measurements import PER_CYCLE, WINDOW
+from records.signals.phasors import detrended_harmonics
 
 # Third to seventh harmonics over the fundamental. An offset or a subsynchronous current leaks into the second.
 SATURATED_SHARE = 0.05
@@ -19,7 +20,6 @@ FLUX_BUILDS = PER_CYCLE // 16  # no core saturates at the fault's first instant
 FLAT_BAND = 0.015  # of the range; a sinusoid stays this near its peak for 2.5 of 32 samples
 FLAT_SAMPLES = 6
 _STRIDE = PER_CYCLE // 4
-_RAMP = np.arange(PER_CYCLE) / PER_CYCLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +75,18 @@ def find_distortion(scene: Scene, start: int, stop: int) -> Distortion:
 
 
 def _harmonic_share(samples: FloatArray, ends: IntArray) -> tuple[FloatArray, FloatArray]:
-    cycles = samples.take(ends[:, None] - np.arange(PER_CYCLE)[::-1], axis=1)
-    slope = samples[:, ends] - samples[:, ends - PER_CYCLE]
-    spectrum = np.abs(np.fft.rfft(cycles - slope[..., None] * _RAMP)[..., :8]) * np.sqrt(2) / PER_CYCLE
-    return spectrum[..., 1], np.linalg.norm(spectrum[..., 3:], axis=-1) / (spectrum[..., 1] + 1e-12)
+    spectrum = detrended_harmonics(samples, ends)
+    return spectrum[..., 1], np.linalg.norm(spectrum[..., 3:8], axis=-1) / (spectrum[..., 1] + 1e-12)
 
 
 def _is_network_step(scene: Scene, first_end: int, last_end: int) -> bool:
     """A window that spans a step also holds harmonics, but only for a cycle, and the voltage steps too."""
     if last_end - first_end > PER_CYCLE:
         return False
-    before, after = max(first_end - _STRIDE, 0), min(last_end + WINDOW, scene.m.size - 1)
     if not scene.m.voltages:
         return True
-    return bool(
-        np.abs(scene.v_pu[:, max(before, first_end)] - scene.v_pu[:, min(after, last_end + _STRIDE)]).max() > 0.01
-    )
+    after = min(last_end + _STRIDE, scene.m.size - 1)
+    return bool(np.abs(scene.v_pu[:, first_end] - scene.v_pu[:, after]).max() > 0.01)
 
 
 def _high_flux(samples: FloatArray) -> BoolArray:

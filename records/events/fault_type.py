@@ -32,9 +32,8 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
     """
     v012, i012 = sequence(change.v, scene.rotation), sequence(change.i, scene.current_rotation)
     (v0, v1, v2), (i0, i1, i2) = scene.per_unit(v012), np.abs(i012)
-    telling = (np.maximum(v1, v2) > TELLING_PU) & (
-        scene.voltage_unbalance_pu(before.v) < 2 * TELLING_PU
-    )  # no failed VT
+    sound_vts = scene.voltage_unbalance_pu(before.v) < 2 * TELLING_PU
+    telling = (np.maximum(v1, v2) > TELLING_PU) & sound_vts
     weak = i1 + i2 < max(before.current_a, 3 * scene.dead_a)
     # A network's positive- and negative-sequence impedances are equal; a converter's and a load's are not.
     unlike = np.abs(v012[1] * i012[2] - v012[2] * i012[1]) > 0.35 * (np.abs(v012[1]) * i2 + np.abs(v012[2]) * i1)
@@ -47,7 +46,7 @@ def fault_types(scene: Scene, before: State, change: State, saturated: bool, blu
 
     earth_current = 3 * i0 > EARTH_CURRENT_SHARE * np.abs(change.i).max(axis=0) + scene.dead_a
     earthed = earth_current
-    if scene.m.voltages == "phase" and scene.voltage_unbalance_pu(before.v) < 2 * TELLING_PU:
+    if scene.m.voltages == "phase" and sound_vts:
         earthed = np.where(
             v2 > TELLING_PU, (v0 > EARTH_VOLTAGE_SHARE * v2) | (earth_current & (v0 > FALSE_EARTH_SHARE * v2)), earthed
         )

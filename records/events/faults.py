@@ -15,7 +15,7 @@ from records.events.stages import stages_of
 from records.events.step_kinds import DEEP_SAG_PU, StepKind, judge_step
 from records.events.steps import GUARD, POLE_SCATTER, Step, is_drifting, main_onset, step_at
 from records.events.unseen import begins_unbalanced, fault_under_way, healthy_voltages
-from records.signals.loops import LOOPS, faulted_loops
+from records.signals.loops import faulted_rows
 from records.signals.measurements import PER_CYCLE, WINDOW
 
 DEAD_LINE_PU = 0.5
@@ -72,7 +72,7 @@ def find_faults(scene: Scene, onsets: list[int]) -> Findings:
             fault = _across_gap(faults.pop(), fault)
         faults.append(fault)
         distortion |= distorted
-        free_from = m.index(fault.cleared_s or fault.stages[-1].end_s) + PER_CYCLE // 2
+        free_from = m.index(fault.end_s) + PER_CYCLE // 2
         if another is None and fault.cleared_s and _still_faulted(scene, free_from + WINDOW, fault.current_a):
             another = m.index(fault.cleared_s)
         queue = [later for later in queue if later >= free_from or (later in starts and later > at)]
@@ -113,7 +113,7 @@ def _follow(scene: Scene, step: Step, unseen: bool) -> tuple[Fault, Distortion, 
         extent = Extent(extent.steady_until, max([extent.cleared, *cuts]))
     reclosed = any(o.interrupted and o.closed and abs(o.closed - step.at) <= POLE_SCATTER for o in scene.outages)
     stops = [*(start for start, _ in stages[1:]), extent.steady_until]
-    rows = [LOOPS.index(loop) for loop in faulted_loops(stages[0][1])]
+    rows = faulted_rows(stages[0][1])
     fault = Fault(
         type=stages[0][1],
         inception_s=m.time(step.at),

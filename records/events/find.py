@@ -57,7 +57,7 @@ def find_events(
     scene, found, polarity = _true_faults(m, settings)
     faulted = np.zeros(m.size, dtype=np.bool_)
     for fault in found.faults:
-        faulted[m.index(fault.inception_s) : m.index(fault.cleared_s or fault.stages[-1].end_s) + WINDOW] = True
+        faulted[m.index(fault.inception_s) : m.index(fault.end_s) + WINDOW] = True
     swing = find_swing(scene, faulted, _switched(scene, found.changes))
     faults = [
         fault.model_copy(update={"during_swing": _during(swing.start_s, swing.end_s, fault, m.cycle_s)})

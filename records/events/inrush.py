@@ -6,7 +6,7 @@ from records.arrays import FloatArray
 from records.events.scene import Scene
 from records.events.steps import Step
 from records.signals.measurements import PER_CYCLE, WINDOW
-from records.signals.phasors import waveform
+from records.signals.phasors import detrended_harmonics, waveform
 
 SECOND_HARMONIC_SHARE = 0.15  # the usual restraint setting of transformer protection
 LEAST_CREST = 1.41  # inrush is peakier than a sinusoid, a clipped fault current flatter
@@ -39,7 +39,6 @@ def _has_its_shape(scene: Scene, step: Step, end: int) -> bool:
 
 
 def _spectrum(samples: FloatArray, end: int) -> FloatArray:
-    """RMS harmonics of the cycle ending at a sample, over the three phases, with an offset's slope taken out."""
-    ramp = np.outer(samples[:, end] - samples[:, end - PER_CYCLE], np.arange(PER_CYCLE) / PER_CYCLE)
-    spectrum: FloatArray = np.linalg.norm(np.fft.rfft(samples[:, end + 1 - PER_CYCLE : end + 1] - ramp), axis=0)
-    return spectrum * (2**0.5 / PER_CYCLE)
+    """Over the three phases together."""
+    spectrum: FloatArray = np.linalg.norm(detrended_harmonics(samples, np.array([end]))[:, 0], axis=0)
+    return spectrum

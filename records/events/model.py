@@ -55,6 +55,11 @@ class Fault(Result):
     during_swing: bool = False
     unearthed: bool = False  # one earth fault on a network that is not earthed: it only moves the neutral
 
+    @property
+    def end_s(self) -> float:
+        """When it was cleared, or as far as it was seen."""
+        return self.cleared_s or self.stages[-1].end_s
+
 
 class Indicator(Result):
     detected: bool = False

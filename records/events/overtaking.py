@@ -7,7 +7,7 @@ from records.events.fault_type import TYPES, fault_types, phases_of
 from records.events.model import Fault, Stage
 from records.events.scene import Scene, State
 from records.events.steps import GUARD
-from records.signals.loops import LOOPS, faulted_loops
+from records.signals.loops import faulted_rows
 from records.signals.measurements import PER_CYCLE, WINDOW
 
 NEARER_PU = 0.15  # a breaker that opens elsewhere moves a solid fault's distance by less
@@ -43,7 +43,7 @@ def _from(scene: Scene, fault: Fault, at: int, stop: int) -> Fault:
     before, after = scene.state(m.index(fault.prefault_s or 0.0)), scene.state(at + WINDOW, min(at + 2 * WINDOW, stop))
     change = after - before
     fault_type = TYPES[fault_types(scene, before, State(change.v[:, None], change.i[:, None]), False, False)[0]]
-    rows = [LOOPS.index(loop) for loop in faulted_loops(fault_type)]
+    rows = faulted_rows(fault_type)
     update = {
         "type": fault_type,
         "inception_s": m.time(at),

@@ -5,7 +5,7 @@ import numpy as np
 from records.events.model import Fault
 from records.events.scene import Scene
 from records.events.step_kinds import LIVE_PU, SAG_PU
-from records.signals.loops import LOOPS, faulted_loops, loop_voltages
+from records.signals.loops import LOOP_SCALE, faulted_rows, loop_voltages
 from records.signals.measurements import PER_CYCLE, WINDOW
 from records.signals.sequence import sequence
 
@@ -49,8 +49,8 @@ def ended_with_our_opening(scene: Scene, fault: Fault) -> bool:
         return False
     # Half a cycle of samples, since another breaker may clear the fault only a little later.
     loops_v = loop_voltages(m.v_samples[:, start:stop].astype(np.complex128)).real
-    rms_pu = np.sqrt((loops_v**2).mean(axis=1)) / np.repeat([1.0, np.sqrt(3)], 3) / m.nominal_v
-    return bool(1 - rms_pu[LOOPS.index(faulted_loops(fault.type)[0])] < FOLLOWS_SHARE * (1 - fault.voltage_pu))
+    rms_pu = np.sqrt((loops_v**2).mean(axis=1)) / LOOP_SCALE / m.nominal_v
+    return bool(1 - rms_pu[faulted_rows(fault.type)[0]] < FOLLOWS_SHARE * (1 - fault.voltage_pu))
 
 
 def outlived_our_opening(scene: Scene, fault: Fault) -> bool:

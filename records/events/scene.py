@@ -9,13 +9,12 @@ from records.events.poles import Outage, dead_level_a, find_outages
 from records.events.wiring import Wiring, as_on_the_system, find_wiring
 from records.settings.base import Rotation
 from records.settings.model import Settings
-from records.signals.loops import loop_voltages
+from records.signals.loops import LOOP_SCALE, loop_voltages
 from records.signals.measurements import Measurements
 from records.signals.sequence import sequence
 
 NEUTRAL_SHIFT_PU = 0.1  # earth-fault relays on unearthed networks are set from here up
 UNMOVED_SHARE = 0.1  # V1 and V2 over V0; a resistance-earthed neutral gives about this, a solid one over a third
-_LOOP_BASE = np.repeat([1.0, np.sqrt(3)], 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class Scene:
 
     def loops_pu(self, v: ComplexArray) -> FloatArray:
         """The six loop voltages, each as a share of its nominal value."""
-        loops_pu: FloatArray = (self.per_unit(loop_voltages(v)).T / _LOOP_BASE).T
+        loops_pu: FloatArray = (self.per_unit(loop_voltages(v)).T / LOOP_SCALE).T
         return loops_pu
 
     def voltage_unbalance_pu(self, v: ComplexArray) -> float:

@@ -89,17 +89,21 @@ def _kind_of(scene: Scene, step: Step) -> StepKind:
         return "phase_lost"
     sag_pu = _sag_pu(scene, step, flowing)
     if sag_pu < UNBALANCE_PU and _only_charges(scene, step):
-        unbalanced = scene.current_unbalance_a(step.after.i) > UNBALANCED_SHARE * step.after.current_a
+        unbalanced = is_unbalanced(scene, step.after)
         return "energisation" if step.closing.any() else "unclear" if unbalanced else "load"
     if sag_pu < DEEP_SAG_PU and is_inrush(scene, step):
         return "inrush"
     if (step.closing & flowing).any():
         return _closing_step(scene, step, sag_pu)
     change = step.change
-    unbalanced = scene.current_unbalance_a(change.i) > UNBALANCED_SHARE * change.current_a
+    unbalanced = is_unbalanced(scene, change)
     if unbalanced or scene.voltage_unbalance_pu(change.v) > 2 * UNBALANCE_PU:
         return _unbalanced_step(scene, step, sag_pu)
     return _balanced_step(scene, step, sag_pu)
+
+
+def is_unbalanced(scene: Scene, state: State, floor_a: float = 0.0) -> bool:
+    return scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a + floor_a
 
 
 def lost_phases(scene: Scene, state: State, before: State | None) -> BoolArray:
@@ -211,7 +215,7 @@ def _voltage_step(scene: Scene, step: Step) -> StepKind:
 def _closing_step(scene: Scene, step: Step, sag_pu: float) -> StepKind:
     """Current where there was none: a breaker closed, or an unloaded line was faulted."""
     after = step.after
-    unbalanced = scene.current_unbalance_a(after.i) > UNBALANCED_SHARE * after.current_a
+    unbalanced = is_unbalanced(scene, after)
     earlier_a = scene.i_a[:, : max(step.at - PER_CYCLE // 2, 0)].max(axis=0)
     earlier_a = earlier_a[earlier_a >= ABOVE_DEAD * scene.dead_a]
     overcurrent = earlier_a.size > 0 and after.current_a > OVERCURRENT * earlier_a[0]

@@ -4,10 +4,16 @@ import numpy as np
 
 from records.arrays import ComplexArray
 from records.events.scene import Scene, State
-from records.events.step_kinds import DEEP_SAG_PU, INDUCTIVE_COSINE, OVERCURRENT, UNBALANCE_PU, UNBALANCED_SHARE
-from records.events.steps import Step
+from records.events.step_kinds import (
+    DEEP_SAG_PU,
+    INDUCTIVE_COSINE,
+    OVERCURRENT,
+    UNBALANCE_PU,
+    is_unbalanced,
+)
+from records.events.steps import GUARD, Step
 from records.signals.measurements import PER_CYCLE, WINDOW
-from records.signals.sequence import A, sequence
+from records.signals.sequence import balanced, sequence
 
 FAULTED_PU = 1 - DEEP_SAG_PU
 STEADY_PU = 0.005  # in a cycle; a swing that is this low moves faster
@@ -16,7 +22,7 @@ FAULT_PHASE_SHARE = 0.7  # the greatest current is in the sagging loop; an open 
 
 def healthy_voltages(scene: Scene, faulted_v: ComplexArray) -> ComplexArray:
     """A nominal balanced set in step with a faulted one, to stand for the voltages before the fault."""
-    turns = np.array([1, A * A, A] if scene.rotation == "ABC" else [1, A, A * A])
+    turns = balanced(scene.rotation)
     positive = complex(sequence(faulted_v, scene.rotation)[1])
     healthy: ComplexArray = turns * scene.m.nominal_v * (positive / abs(positive) if positive else 1.0)
     return healthy
@@ -27,7 +33,7 @@ def fault_under_way(scene: Scene, at: int, later: list[int]) -> Step | None:
     m = scene.m
     # One that began inside the first window has not settled until the second.
     for settled in (at + WINDOW, at + 2 * WINDOW):
-        stop = min([settled + PER_CYCLE // 4, m.size, *(onset - 3 for onset in later[:1])])
+        stop = min([settled + PER_CYCLE // 4, m.size, *(onset - GUARD for onset in later[:1])])
         if stop <= settled or not m.valid[stop - 1]:
             return None
         state = scene.state(settled, stop)
@@ -40,12 +46,12 @@ def fault_under_way(scene: Scene, at: int, later: list[int]) -> Step | None:
 def begins_unbalanced(scene: Scene, at: int) -> bool:
     """Whether a stretch opens with more unbalance than load gives, as a fault through a high resistance would."""
     state = scene.state(min(at + 2 * WINDOW, scene.m.size - 1))
-    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a + 10 * scene.dead_a
+    unbalanced = is_unbalanced(scene, state, 10 * scene.dead_a)
     return unbalanced and scene.voltage_unbalance_pu(state.v) > UNBALANCE_PU / 2
 
 
 def _is_faulted(scene: Scene, state: State, settled: int, ends: bool) -> bool:
-    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a
+    unbalanced = is_unbalanced(scene, state)
     if not scene.m.voltages:
         later_a = scene.i_a[:, settled:].max(axis=0)
         return unbalanced and ends and state.current_a > OVERCURRENT * later_a[-1] and bool(later_a[-1] >= scene.dead_a)

@@ -23,14 +23,22 @@ def settings_to_dict(settings: Settings) -> dict[str, Any]:
 
 def settings_to_toml(settings: Settings) -> str:
     data = settings_to_dict(settings)
-    elements = data.get("elements", [])
-    blocks = [toml_pairs({key: value for key, value in data.items() if not isinstance(value, dict | list)})]
+    return "\n".join(filter(None, (toml_pairs(top_keys(data)), toml_tables(data))))
+
+
+def top_keys(data: dict[str, Any]) -> dict[str, Any]:
+    """Those that TOML puts above the first table."""
+    return {key: value for key, value in data.items() if not isinstance(value, dict | list)}
+
+
+def toml_tables(data: dict[str, Any]) -> str:
+    blocks = []
     for key, value in data.items():
         if key == "elements":
-            blocks += [f"[[elements]]\n{toml_pairs(element)}" for element in elements]
+            blocks += [f"[[elements]]\n{toml_pairs(element)}" for element in value]
         elif isinstance(value, dict):
             blocks.append(f"[{key}]\n{toml_pairs(value)}")
-    return "\n".join(block for block in blocks if block)
+    return "\n".join(blocks)
 
 
 def toml_pairs(table: dict[str, Any]) -> str:

@@ -8,6 +8,8 @@ from pydantic import AfterValidator
 
 from records.settings.base import SMALLEST, AnyCase, Impedance, NonNegative, Number, Positive, Table, within
 
+TYPICAL_Z0_RATIO = 3.0  # X0/X1 of overhead lines is 2.5 to 3.5
+
 
 def _inductive(impedance: Impedance) -> Impedance:
     if impedance.x < SMALLEST or impedance.r < 0:
@@ -34,6 +36,11 @@ class Line(Table):
     @property
     def angle_deg(self) -> float:
         return math.degrees(cmath.phase(self.z1.value))
+
+    @property
+    def likely_z0_ohm(self) -> complex:
+        """As stated, or else that of a usual overhead line."""
+        return self.z0.value if self.z0 else TYPICAL_Z0_RATIO * self.z1.value
 
 
 class Source(Table):

@@ -10,10 +10,11 @@ import numpy as np
 from records.formats.statement import ImportNotes
 from records.formats.vendor.importer import Imported, import_settings
 from records.record import Record
-from records.settings.dump import settings_to_dict, settings_to_toml, toml_pairs, toml_value
+from records.settings.dump import settings_to_dict, settings_to_toml, toml_pairs, toml_tables, toml_value, top_keys
 from records.settings.messages import printable
 from records.settings.model import Settings
 from records.signals.mapping import map_channels, rescale
+from records.signals.mapping.overrides import CURRENTS, LINE_VOLTAGES, VOLTAGES
 from records.signals.measure import measure
 from records.signals.measurements import Measurements
 from records.signals.roles import Bay, ChannelMap, Pick
@@ -78,8 +79,8 @@ def starting_toml(record: Record, bay: str | None = None) -> str:
     channels, imported = mapped_and_imported(record, bay)
     known = imported.settings or Settings()
     measured = measure(record, channels.chosen, known) if channels.chosen else ""
-    top = {key: value for key, value in settings_to_dict(known).items() if not isinstance(value, dict | list)}
-    tables = settings_to_toml(known).removeprefix(toml_pairs(top)).strip()
+    data = settings_to_dict(known)
+    top, tables = top_keys(data), toml_tables(data).strip()
     tables = tables.replace(
         "\ncomplete = false", "\ncomplete = false  # set it true once every tripping element is here"
     )
@@ -137,14 +138,14 @@ def _channels(channels: ChannelMap) -> str:
     bay = channels.chosen
     if bay is None:
         heading = "# No three-phase set was found. Name its channels, by position or by name.\n# [channels]\n"
-        return heading + "".join(f"# {role} = {n + 1}\n" for n, role in enumerate(("va", "vb", "vc", "ia", "ib", "ic")))
+        return heading + "".join(f"# {role} = {n + 1}\n" for n, role in enumerate((*VOLTAGES, *CURRENTS)))
     text = "# These channels were found. Set any that is wrong, by position or by name.\n"
     if len(channels.bays) > 1:
         others = ", ".join(other.name for other in channels.bays if other.name != bay.name)
         text += f"[channels]\nbay = {toml_value(bay.name)}\n" + _comment(f"The record's other bays: {others}")
     else:
         text += "# [channels]\n"
-    roles = (*(("vab", "vbc", "vca") if bay.line_to_line else ("va", "vb", "vc")), "ia", "ib", "ic")
+    roles = (*(LINE_VOLTAGES if bay.line_to_line else VOLTAGES), *CURRENTS)
     for role, pick in zip(roles, (*(bay.voltages or (None,) * 3), *(bay.currents or (None,) * 3)), strict=True):
         text += f"# {role} = {pick.index}  {_comment(pick.name, width=1000)}" if pick else ""
     trips = [signal for signal in bay.signals if signal.role == "trip"]

@@ -5,6 +5,7 @@ import numpy as np
 from records.arrays import ComplexArray
 
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
+LOOP_SCALE = np.array([1.0, 1.0, 1.0, 3**0.5, 3**0.5, 3**0.5])  # each loop's voltage, per unit of a phase's
 _NEXT = np.array([1, 2, 0])
 
 
@@ -28,3 +29,8 @@ def faulted_loops(fault_type: str) -> tuple[str, ...]:
     if fault_type == "ABC":
         return LOOPS[3:]
     return (fault_type[:2],)
+
+
+def faulted_rows(fault_type: str) -> list[int]:
+    """Those loops' places in LOOPS."""
+    return [LOOPS.index(loop) for loop in faulted_loops(fault_type)]

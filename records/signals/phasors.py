@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from records.arrays import ComplexArray, FloatArray
+from records.arrays import ComplexArray, FloatArray, IntArray
 from records.signals.measurements import DC_LAG, PER_CYCLE
 
 _Values = TypeVar("_Values", FloatArray, ComplexArray)
@@ -68,3 +68,12 @@ def harmonics(samples: FloatArray, end: int) -> FloatArray:
     spectrum = np.abs(np.fft.rfft(samples[..., max(end + 1 - PER_CYCLE, 0) : end + 1], PER_CYCLE)) / PER_CYCLE
     spectrum[..., 1:] *= np.sqrt(2)
     return spectrum[..., :-1]
+
+
+def detrended_harmonics(samples: FloatArray, ends: IntArray) -> FloatArray:
+    """RMS values by row, end and harmonic, over the cycle up to each end, with an offset's slope taken out."""
+    cycles = samples.take(ends[:, None] - np.arange(PER_CYCLE)[::-1], axis=1)
+    slope = samples[:, ends] - samples[:, ends - PER_CYCLE]
+    ramp = slope[..., None] * (np.arange(PER_CYCLE) / PER_CYCLE)
+    spectrum: FloatArray = np.abs(np.fft.rfft(cycles - ramp)) * np.sqrt(2) / PER_CYCLE
+    return spectrum

@@ -23,3 +23,8 @@ def sequence(phases: ComplexArray, rotation: Rotation = "ABC") -> ComplexArray:
     for start in range(0, phases.shape[-1], _BLOCK):
         components[:, start : start + _BLOCK] = matrix @ phases[:, start : start + _BLOCK]
     return components
+
+
+def balanced(rotation: Rotation) -> ComplexArray:
+    """Unit phasors of phases A, B and C."""
+    return np.array([1, A * A, A] if rotation == "ABC" else [1, A, A * A])

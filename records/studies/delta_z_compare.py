@@ -198,7 +198,7 @@ def delta_z_compare(given: CompareInputs) -> Comparison:
     analysis = analyse(given.record, given.settings, bay=given.bay)
     if analysis.measurements is None:
         raise _unusable(given, analysis.diagnosis.verdict.summary)
-    settings = analysis.settings or Settings()
+    settings = analysis.settings
     context = Context(analysis.measurements, analysis.diagnosis.faults, analysis.diagnosis.indicators, settings)
     element = _element(given, settings)
     loop, reach = _faulted_loop(given, context, element), element.reach_point(ground=False)

@@ -12,9 +12,10 @@ from records.report.svg.plane import Curve, Point, plane_svg
 from records.report.svg.style import nth_style
 from records.result import Result
 from records.signals.measurements import PHASES
+from records.signals.sequence import balanced
 from records.studies.definition import Inputs, study
 from records.studies.drawing import LINE, SHADE
-from records.studies.network.system import FaultInput, RotationInput, balanced
+from records.studies.network.system import FaultInput, RotationInput
 from records.studies.quantities import SMALLEST, Bounds, Kilovolts, Positive, about, degrees, phase_volts, polar, turns
 
 Remedy = Literal["none", "reverse-currents", "reverse-voltages", "reverse-both", "transpose"]

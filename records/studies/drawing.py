@@ -22,12 +22,12 @@ def distance_zones(settings: Settings | None) -> list[Distance]:
     return [element for element in settings.elements if isinstance(element, Distance)] if settings else []
 
 
-def zone_curves(settings: Settings | None, first_style: int = 1) -> list[Curve]:
+def zone_curves(settings: Settings | None) -> list[Curve]:
     """Every zone's outlines, in one colour a zone."""
     if settings is None:
         return []
     return [
-        Curve(outline.points, outline.label, nth_style(first_style + n), fit=not outline.cutout)
-        for n, zone in enumerate(distance_zones(settings))
+        Curve(outline.points, outline.label, nth_style(n), fit=not outline.cutout)
+        for n, zone in enumerate(distance_zones(settings), 1)
         for outline in zone.outlines(settings.line)
     ]

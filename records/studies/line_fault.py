@@ -9,7 +9,7 @@ from records.events.model import FaultType
 from records.report.svg.lines import Guide, Series, lines_svg
 from records.result import Result
 from records.settings.base import Rotation
-from records.signals.loops import LOOPS, faulted_loops, loop_currents, loop_voltages, residual_factor
+from records.signals.loops import faulted_rows, loop_currents, loop_voltages, residual_factor
 from records.signals.measurements import PHASES
 from records.signals.sequence import sequence
 from records.studies.definition import study
@@ -89,7 +89,7 @@ def _steady(system: System, place: FaultPlace | None) -> tuple[dict[str, Complex
 def _seen(
     given: LineFaultInputs, amperes: dict[str, ComplexArray], kv: ComplexArray, mutual_ohm: complex
 ) -> Phasor | None:
-    loop = LOOPS.index(faulted_loops(given.fault)[0])
+    loop = faulted_rows(given.fault)[0]
     mutual_a = mutual_ohm / (3 * given.line_z1) * np.sum(amperes.get("parallel", 0j))
     current = loop_currents(amperes["local"], residual_factor(given.line_z1, given.zero_ohm), mutual_a)[loop]
     return Phasor.of(1000 * loop_voltages(kv)[loop] / current) if round(abs(current), 6) else None

@@ -18,12 +18,13 @@ from records.report.svg.plane import Curve, Point, plane_svg
 from records.report.svg.style import nth_style
 from records.result import Result
 from records.settings.model import Settings
+from records.signals.sequence import balanced
 from records.studies.as_settings import RelaySettings, checked_settings
 from records.studies.definition import Inputs, require, study
 from records.studies.drawing import LINE, zone_curves
 from records.studies.network.circuit import Topology
 from records.studies.network.motion import Motion
-from records.studies.network.system import FaultPlace, System, balanced, build, emfs, fault_bus
+from records.studies.network.system import FaultPlace, System, build, emfs, fault_branches, fault_bus
 from records.studies.quantities import (
     SMALLEST,
     Angle,
@@ -124,7 +125,7 @@ class Swing(Result):
 def _picked(element: Element, settings: Settings, volts: ComplexArray, amperes: ComplexArray) -> BoolArray | None:
     """None where the angle alone does not decide: ΔZ follows the rate of change, and a curve sums the current."""
     if isinstance(element, Distance) and not isinstance(element, DeltaZ):
-        grounds = {"all": (False, True), "phase": (False,), "ground": (True,)}[element.loops]
+        grounds = element.grounds
         phase_factor = connection_factor(element.connection(settings.line).angle_deg)
         seen = {True: volts / amperes, False: volts / amperes * phase_factor}
         margins = [element.zone_margin(seen[ground], settings.line, ground) for ground in grounds]
@@ -204,7 +205,7 @@ class SwingFault(Result):
 def _beats(given: SwingFaultInputs, delta_deg: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The driving voltage, the fault's current and the relay's, by superposing the two sources."""
     circuit = build(given, given)
-    legs = [branch for branch in circuit.branches if branch[0] == "fault"]
+    legs = fault_branches(given)
     turn = turns(given.delta_deg - delta_deg)
 
     def swept(topology: Topology) -> tuple[ComplexArray, ComplexArray]:

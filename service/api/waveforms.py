@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from records.formats.writer import record_files
 from records.record import AnalogChannel, Record, Segment, StatusChannel
+from workers.jobs.timing import PLAUSIBLE_YEARS
 from workers.store.jobs import Context
 from workers.values import ClockTime, Input, Line
 
@@ -61,7 +62,7 @@ class Waveforms(Context):
             raise ValueError(
                 f"the channels hold from {min(lengths)} to {max(lengths)} values; all need the same number"
             )
-        if not 1900 <= self.start.year < 9000:
+        if self.start.year not in PLAUSIBLE_YEARS:
             raise ValueError("start is not a plausible date")
         return self
 
@@ -90,5 +91,4 @@ def _analog(index: int, channel: Analog) -> AnalogChannel:
 
 
 def _status(index: int, channel: Status) -> StatusChannel:
-    values = np.array(channel.values, dtype=np.bool_)
-    return StatusChannel(index, channel.name, values.size, bool(values[0]), np.flatnonzero(np.diff(values)) + 1)
+    return StatusChannel.from_values(index, channel.name, np.array(channel.values, dtype=np.bool_))

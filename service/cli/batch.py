@@ -29,11 +29,10 @@ def print_table(results: Iterable[Diagnosis | FaultReplayError], total: int | No
             if isinstance(result, FaultReplayError):
                 errors.print(Text(f"error: {plain(result.message)}"))
                 table.add_row(Text(plain(result.source or "")), Text("not read", "red"), result.code.replace("_", " "))
+                counts["not read"] += 1
             else:
                 table.add_row(*_row(result))
-            counts[
-                "not read" if isinstance(result, FaultReplayError) else result.verdict.outcome.replace("_", " ")
-            ] += 1
+                counts[result.verdict.outcome.replace("_", " ")] += 1
             progress.advance(task)
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else PIPE_WIDTH

@@ -10,7 +10,7 @@ from workers.registry.model import Station
 from workers.store.diagnoses import TimeBasis
 from workers.store.jobs import Options
 
-_PLAUSIBLE_YEARS = range(1900, 9000)
+PLAUSIBLE_YEARS = range(1900, 9000)
 _MAX_OFFSET_S = 1e9  # a damaged trigger time must not overflow the calendar
 
 
@@ -31,7 +31,7 @@ class Clock:
 
 
 def clock_of(record: Record, station: Station | None, default_zone: str, received: datetime) -> Clock:
-    if record.start is None or record.start.year not in _PLAUSIBLE_YEARS:
+    if record.start is None or record.start.year not in PLAUSIBLE_YEARS:
         return Clock(received, "received")
     if record.start.tzinfo:
         return Clock(record.start.astimezone(UTC), "record")

@@ -168,13 +168,17 @@ def get_bodies(store: Store, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
 def get_files(store: Store, diagnosis_id: int) -> dict[str, str]:
     """File name to hash, for `store.files.get`."""
     with store.db.read() as connection:
-        job_id = get_entry(connection, diagnosis_id).job_id
-        return dict(connection.execute(select(jobs.c.files).where(jobs.c.id == job_id)).scalar_one())
+        return _files(connection, get_entry(connection, diagnosis_id).job_id)
+
+
+def _files(connection: Connection, job_id: str) -> dict[str, str]:
+    return dict(connection.execute(select(jobs.c.files).where(jobs.c.id == job_id)).scalar_one())
 
 
 def get_detail(store: Store, diagnosis_id: int) -> Detail:
     with store.db.read() as connection:
         entry = get_entry(connection, diagnosis_id)
+        files = _files(connection, entry.job_id)
         replaced = {each.superseded_by: each for each in _where(connection, _d.record_hash == entry.record_hash)}
         chain = [entry]
         while chain[-1].id in replaced:
@@ -187,7 +191,7 @@ def get_detail(store: Store, diagnosis_id: int) -> Detail:
     return Detail(
         **dict(entry),
         diagnosis=get_bodies(store, [entry.id])[entry.id],
-        files=tuple(sorted(get_files(store, entry.id))),
+        files=tuple(sorted(files)),
         reviews=tuple(opinions),
         earlier=tuple(chain[1:]),
         same_event=same_event,

@@ -32,8 +32,7 @@ def cover_lost(old: Settings, new: Settings, names: Iterable[str]) -> str:
     sentences = []
     for name in names:
         before, after = zone(old, name), zone(new, name)
-        ground = before.loops == "ground"
-        losses = [_loss(before, after, old, new, each) for each in (ground, before.loops != "phase")]
+        losses = [_loss(before, after, old, new, ground) for ground in before.grounds]
         sentences.append(f"{name} {max(losses, key=len) or 'keeps its reach and its resistive cover on the line'}.")
     return " ".join(sentences)
 

@@ -46,7 +46,7 @@ def advise(analysis: "Analysis") -> tuple[Advice, ...]:
     if verdict.outcome != "maloperation":
         return ()
     root = verdict.causes[0] if verdict.causes else None
-    if root in NOT_THE_RELAY or analysis.settings is None or analysis.measurements is None:
+    if root in NOT_THE_RELAY or analysis.measurements is None:
         return (inspection(root),)
     traces = tuple(trace for trace in analysis.traces if trace.element.trips)
     case = Case(analysis.diagnosis, analysis.settings, analysis.measurements, traces)

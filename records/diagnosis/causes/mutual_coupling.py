@@ -17,7 +17,7 @@ def explain(question: Question) -> Explanation | None:
         return None
     at = min(m.index(fault.inception_s) + 2 * WINDOW, m.index(fault.stages[0].end_s) - 1)
     phase = "ABC".index(fault.type[0])
-    earth_ohm = ((line.z0.value if line.z0 else 3 * line.z1.value) - line.z1.value) / 3
+    earth_ohm = (line.likely_z0_ohm - line.z1.value) / 3
     drop_v = complex(line.z1.value * m.i[phase, at] + earth_ohm * m.i[:, at].sum())
     share = (line.z0m.value / 3 * complex(m.parallel_residual[at]) / drop_v).real if drop_v else 0.0
     overreached = question.unwanted and question.place == "beyond" and share < -NOTABLE_SHARE

@@ -33,7 +33,7 @@ def _looks_towards(trace: ElementTrace, place: Place) -> bool:
 
 
 def backup_later_than_set(episode: Episode, fault: Fault, trip: Trip, place: Place) -> Finding | None:
-    due = next((replayed for replayed in episode.replayed if replayed.firm and replayed.delayed), None)
+    due = episode.backup_due
     if place != "beyond" or due is None or trip.basis == "currents" or not episode.account.knows_relay:
         return None
     if min(trip.time_s, episode.end_s) < clearly_late_from_s(episode, due):

@@ -46,7 +46,7 @@ def earth_fault_left_standing(episode: Episode, fault: Fault, place: Place) -> F
 
 
 def backup_did_not_trip(episode: Episode, fault: Fault, place: Place) -> Finding | None:
-    due = next((replayed for replayed in episode.replayed if replayed.firm and replayed.delayed), None)
+    due = episode.backup_due
     if place != "beyond" or due is None or episode.end_s < clearly_late_from_s(episode, due) + BREAKER_S:
         return None
     delay = duration_text(due.trip_s - fault.inception_s)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from records.diagnosis.causes import explain
+from records.diagnosis.causes.base import Explanation
 from records.diagnosis.episodes import Episode
 from records.diagnosis.finding import (
     EVENT_LOG,
@@ -17,18 +18,26 @@ from records.diagnosis.rules.functions import can_blame, other_function
 from records.diagnosis.rules.timing import HIGH_SPEED_S
 from records.events.breaker import LATE_TRIP_S
 from records.events.model import Trip
-from records.events.step_kinds import CHARGING_SINE, DEEP_SAG_PU, UNBALANCE_PU, UNBALANCED_SHARE
+from records.events.step_kinds import CHARGING_SINE, DEEP_SAG_PU, UNBALANCE_PU, is_unbalanced
 from records.signals.measurements import PHASES, WINDOW
 
 SEEN_CYCLES = 2  # of waveform before a trip, to be sure that no fault preceded it
 UNCLEAR = "a look at the waveforms, and the relay's own event log"
 
 
+def _root(episode: Episode) -> Explanation:
+    return explain(episode, "unwanted_trip", None)[0]
+
+
+def _during(episode: Episode) -> str:
+    root = _root(episode)
+    return "" if root.cause == "unexplained" else f", {root.phrase}"
+
+
 def opening_without_signal(episode: Episode, trip: Trip) -> Finding | None:
     if trip.basis != "currents":
         return None
-    explained = explain(episode, "unwanted_trip", None)[0]
-    during = "" if explained.cause == "unexplained" else f", {explained.phrase}"
+    during = _during(episode)
     text = f"The current stopped with no short circuit{during}; without a trip signal that may have been switching."
     return undecided(text, TRIP_SIGNAL)
 
@@ -73,7 +82,7 @@ def disturbance_not_understood(episode: Episode, trip: Trip) -> Finding | None:
         events.scene.m.time(change.at) for change in events.changes if change.kind in ("unclear", "inrush", "cut_short")
     ]
     earlier_s = [at_s for at_s in unclear_s if episode.start_s <= at_s <= trip.time_s]
-    cause = explain(episode, "unwanted_trip", None)[0].cause
+    cause = _root(episode).cause
     if cause == "power_swing":  # a swing has no steps, but only one just before the trip can have caused it
         earlier_s = [at_s for at_s in earlier_s if trip.time_s - at_s < HIGH_SPEED_S]
     if not earlier_s or cause in ("vt_failure", "open_phase"):
@@ -90,8 +99,8 @@ def system_not_healthy(episode: Episode, trip: Trip) -> Finding | None:
     """No fault was found, yet the relay saw something other than load: blame needs to know what."""
     scene = episode.account.events.scene
     state = scene.state(scene.m.index(trip.time_s))
-    unbalanced = scene.current_unbalance_a(state.i) > UNBALANCED_SHARE * state.current_a + scene.dead_a
-    cause = explain(episode, "unwanted_trip", None)[0].cause
+    unbalanced = is_unbalanced(scene, state, scene.dead_a)
+    cause = _root(episode).cause
     if cause == "power_swing":  # near the null a fault hardly changes anything, but a swing is never unbalanced
         unsound = scene.voltage_unbalance_pu(state.v) > UNBALANCE_PU
     else:
@@ -106,14 +115,12 @@ def system_not_healthy(episode: Episode, trip: Trip) -> Finding | None:
 def function_not_known(episode: Episode, trip: Trip) -> Finding | None:
     if can_blame(episode):
         return None
-    explained = explain(episode, "unwanted_trip", None)[0]
-    during = "" if explained.cause == "unexplained" else f", {explained.phrase}"
-    text = f"The relay tripped with no short circuit{during}, by a function that the record does not name."
+    text = f"The relay tripped with no short circuit{_during(episode)}, by a function that the record does not name."
     return undecided(text, EVENT_LOG, "maloperation")
 
 
 def tripped_without_fault(episode: Episode, trip: Trip) -> Finding:
-    explained = explain(episode, "unwanted_trip", None)[0].cause != "unexplained"
+    explained = _root(episode).cause != "unexplained"
     firm = explained and episode.account.knows_relay
     text = f"The relay tripped at {trip.time_s:.3f} s with no short circuit."
     return maloperation("unwanted_trip", text, "high" if firm else "medium")

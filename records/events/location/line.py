@@ -9,7 +9,6 @@ from records.settings.network import Line
 AERIAL_KM_PER_S = 294_000.0  # waves between overhead conductors travel at 98% of the speed of light
 ZERO_SUSCEPTANCE_SHARE = 0.65  # B0/B1 of overhead lines is 0.55 to 0.75
 OVERHEAD_OHM_PER_KM_HZ = (0.2 / 60, 0.55 / 50)  # outside this it is a cable, or the length is not in km
-TYPICAL_Z0_RATIO = 3.0  # X0/X1 of overhead lines is 2.5 to 3.5
 
 Distance = FloatArray | float
 Phasor = ComplexArray | complex
@@ -50,7 +49,7 @@ def modes(line: Line, nominal_hz: float) -> tuple[Mode, Mode]:
     z1 = line.z1.value
     b1 = _overhead_susceptance(line, nominal_hz) if line.b1_us is None else line.b1_us * 1e-6
     b0 = ZERO_SUSCEPTANCE_SHARE * b1 if line.b0_us is None else line.b0_us * 1e-6
-    return Mode(z1, 1j * b1), Mode(line.z0.value if line.z0 else TYPICAL_Z0_RATIO * z1, 1j * b0)
+    return Mode(z1, 1j * b1), Mode(line.likely_z0_ohm, 1j * b0)
 
 
 def _overhead_susceptance(line: Line, nominal_hz: float) -> float:

@@ -12,7 +12,7 @@ from records.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from records.events.location.saturation import sound_samples
 from records.events.location.window import FEWEST, LONGEST, Window, choose_window, slopes
 from records.events.model import Fault
-from records.signals.loops import LOOPS, faulted_loops
+from records.signals.loops import faulted_rows
 from records.signals.measurements import PER_CYCLE, Measurements
 
 TYPICAL_K0 = 2 / 3  # of an overhead line with Z0 = 3·Z1
@@ -65,7 +65,7 @@ def measure_terminal(m: Measurements, fault: Fault, distorted: BoolArray, longes
 
 def loop_weights(fault: Fault) -> FloatArray:
     """What each phase adds to the faulted loop."""
-    index = LOOPS.index(faulted_loops(fault.type)[0])
+    index = faulted_rows(fault.type)[0]
     weights = np.zeros(3)
     weights[index % 3] = 1.0
     if index >= 3:

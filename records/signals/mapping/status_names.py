@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, lru_cache
-from typing import Literal, cast, get_args
+from typing import Literal, get_args
 
 from records.signals.mapping.analog_names import COLOURS
 from records.signals.mapping.status_words import DMF_FLAGS, FIRST_WORDS, MNEMONICS, PIECES, WORDS
@@ -43,7 +43,7 @@ _FUNCTION_TAGS = frozenset(function.upper() for function in get_args(Function))
 _NOTHING: Tags = frozenset()
 _LONGEST_PHRASE = 3
 _SHORTEST_STEM = 3
-_PHASES = {"a": "A", "b": "B", "c": "C", "1": "A", "2": "B", "3": "C"}
+_PHASES: dict[str, Phase] = {"a": "A", "b": "B", "c": "C", "1": "A", "2": "B", "3": "C"}
 _NUMERALS = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "一": 1, "二": 2, "三": 3, "四": 4}
 
 _WORD = r"[\u4e00-\u9fff]+|[a-zа-я\d]+"
@@ -169,7 +169,7 @@ def _mnemonic(text: str, pattern: str, tags: str) -> Meaning | None:
     match = compiled(pattern).fullmatch(text) if "?P" in pattern else None
     groups = match.groupdict() if match else {}
     phase, zone = groups.get("phase") or groups.get("phase2"), groups.get("zone")
-    return meaning and replace(meaning, phase=_phase(f"phase {phase}"), zone=int(zone) if zone else None, mnemonic=True)
+    return meaning and replace(meaning, phase=_PHASES.get(phase or ""), zone=int(zone) if zone else None, mnemonic=True)
 
 
 def read_dmf_flag(flag: str) -> Meaning | None:
@@ -271,7 +271,7 @@ def _phase(text: str) -> Phase | None:
     found = compiled(_STATED_PHASE).search(latin(text))
     if not found or compiled(_SEVERAL_PHASES).search(text):
         return None
-    return cast(Phase, _PHASES[found[found.lastindex or 0]])
+    return _PHASES[found[found.lastindex or 0]]
 
 
 def _letters(text: str) -> tuple[tuple[str, str], ...]:

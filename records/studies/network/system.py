@@ -12,7 +12,7 @@ from records.arrays import ComplexArray
 from records.events.model import FaultType
 from records.settings.base import Rotation
 from records.signals.measurements import PHASES
-from records.signals.sequence import A
+from records.signals.sequence import balanced
 from records.studies.definition import Inputs, require
 from records.studies.network.circuit import EARTH, Branch, Circuit, Group
 from records.studies.quantities import (
@@ -151,10 +151,6 @@ def build(system: System, place: FaultPlace | None = None, siemens: tuple[float,
     if siemens:
         groups.append(Group("shunt", PHASES, _bus("tap"), _bus(EARTH), siemens=_transposed(*siemens).real))
     return Circuit(groups, system.frequency_hz)
-
-
-def balanced(rotation: Rotation) -> ComplexArray:
-    return np.array([1, A * A, A] if rotation == "ABC" else [1, A, A * A])
 
 
 def emfs(system: System, circuit: Circuit) -> tuple[ComplexArray, ComplexArray]:

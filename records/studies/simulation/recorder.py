@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from records.arrays import BoolArray, FloatArray
+from records.arrays import FloatArray
 from records.record import AnalogChannel, Record, Segment, StatusChannel
 from records.settings.model import Settings
 from records.signals.measurements import PHASES
@@ -111,11 +111,7 @@ def _signals(situation: Situation, stages: Sequence[Stage], time_s: FloatArray, 
     trip = time_s >= (math.inf if trip_s is None else trip_s - 1e-9)
     for opened_s in time_s[trip & ~closed][:1]:
         trip &= time_s < opened_s + _TRIP_RESET_S
-    return _status(1, "Trip", trip), _status(2, "Breaker closed", closed)
-
-
-def _status(index: int, name: str, values: BoolArray) -> StatusChannel:
-    return StatusChannel(index, name, values.size, bool(values[0]), np.flatnonzero(np.diff(values)) + 1)
+    return StatusChannel.from_values(1, "Trip", trip), StatusChannel.from_values(2, "Breaker closed", closed)
 
 
 def _settings(situation: Situation) -> Settings:

@@ -16,6 +16,7 @@ from records.formats.outline import outline
 from records.formats.reader import read_bundle
 from records.record import Record
 from records.signals.mapping import map_channels
+from records.signals.mapping.overrides import CURRENTS, LINE_VOLTAGES, VOLTAGES
 from records.signals.roles import Bay
 
 app = typer.Typer(add_completion=False)
@@ -71,10 +72,10 @@ def _with_roles(record: Record) -> Json:
 
 
 def _roles(bay: Bay) -> Iterator[tuple[str, int, str]]:
-    voltages = ("vab", "vbc", "vca") if bay.line_to_line else ("va", "vb", "vc")
+    voltages = LINE_VOLTAGES if bay.line_to_line else VOLTAGES
     for role, pick in (
         *zip(voltages, bay.voltages or (), strict=False),
-        *zip(("ia", "ib", "ic"), bay.currents or (), strict=False),
+        *zip(CURRENTS, bay.currents or (), strict=False),
         ("residual", bay.residual),
         ("parallel_residual", bay.parallel_residual),
     ):
